@@ -1,0 +1,103 @@
+# What to build. docs/configuration.md explains every key.
+seed: 2026
+draws: 4999
+alpha: 0.05
+methods:
+  [dual, single, hc0, crve1, jackknife,  # the paper's five
+   cr0, single_bernoulli, dual_fixed,    # other readings of them, for the audit
+   studentized, jackknife_adjusted, ols, crve2, wild_bootstrap]
+
+mirrors: [../shared/data]
+require_data: false
+
+# For a study of your own, add an entry with `file: my.csv` in place of `dataset`.
+analyses:
+  inpres:
+    title: INPRES, years of education
+    dataset: inpres
+    outcome: education
+    group: high_intensity
+    time: birth_year
+    post_from: 68
+    cluster: birth_region
+  ben_jerrys:
+    title: Ben & Jerry's, search interest
+    dataset: ben_jerrys
+    outcome: searches
+    group: brand
+    treated: BJ
+    time: date
+    post_from: 2020-06-03
+  card_krueger_emptot: &card_krueger
+    title: Card–Krueger, employment
+    dataset: card_krueger
+    outcome: emptot
+    group: new_jersey
+    time: wave
+    post: 2
+    cluster: store
+  card_krueger_wage_st:
+    <<: *card_krueger
+    title: Card–Krueger, starting wage
+    outcome: wage_st
+  card_krueger_pmeal:
+    <<: *card_krueger
+    title: Card–Krueger, price of a meal
+    outcome: pmeal
+  dinas:
+    title: Dinas et al., Golden Dawn vote
+    dataset: dinas
+    outcome: vote_percent
+    group: ever_treated
+    time: year
+    post: 2016
+    cluster: municipality
+
+subsampling:
+  analysis: ben_jerrys
+  sizes: [20, 30, 50, 100, 150, 200]
+  replications: 1000
+  draws: 499
+
+simulation:
+  methods: [dual, single, hc0, crve1, jackknife]
+  replications: 5000
+  replications_per_job: 5000
+  draws: 4999
+  coefficients: {intercept: 1, post: 0.5, treated: 0.3, kappa: 2}
+  designs:
+    gaussian:
+      sizes: [20, 30, 40, 50, 60, 80, 100, 150, 200, 400]
+      effects: [0, 0.25, 0.5, 0.75, 1, 1.5, 2]
+    NG1: {sizes: [20, 30, 50, 100], effects: [0]}
+    NG2: {sizes: [20, 30, 50, 100], effects: [0]}
+    H1: {sizes: [20, 30, 50, 100], effects: [0]}
+    H2: {sizes: [20, 30, 50, 100], effects: [0]}
+    H3: {sizes: [20, 30, 50, 100], effects: [0]}
+  # Beyond the paper, from here on. These methods run on the same samples, with fewer draws.
+  beyond:
+    methods: [studentized, jackknife_adjusted]
+    draws: 499
+
+calibration:
+  methods: [dual, single, hc0, crve1, jackknife, studentized, jackknife_adjusted]
+  replications: 2000
+  draws: 499
+
+stress:
+  methods: [dual, single, crve1, studentized, jackknife_adjusted]
+  replications: 20000
+  draws: 199
+  designs:
+    balanced: {title: "Rows: 5, 5, 5, 5", cells: [5, 5, 5, 5]}
+    one_in_five: {title: "Rows: 16, 16, 4, 4", cells: [16, 16, 4, 4]}
+    one_in_ten: {title: "Rows: 45, 45, 5, 5", cells: [45, 45, 5, 5]}
+    emptot_cells: {title: "Rows: Card–Krueger's cells", cells: [77, 77, 321, 319]}
+    dinas_cells: {title: "Rows: Dinas's cells", cells: [252, 84, 36, 12]}
+    emptot_stores: {title: "Card–Krueger's stores", analysis: card_krueger_emptot}
+    dinas_municipalities: {title: "Dinas's municipalities", analysis: dinas}
+    six_of_12: {title: 6 of 12 clusters treated, clusters: 12, treated: [1, 2, 3, 4, 5, 6], rows: 5}
+    three_of_20: {title: 3 of 20 clusters treated, clusters: 20, treated: [1, 2, 3], rows: 5}
+    four_of_20:
+      {title: 4 of 20 unequal clusters treated, clusters: 20, treated: [5, 10, 15, 20], rows: growing}
+    one_of_30: {title: 1 of 30 clusters treated, clusters: 30, treated: [1], rows: 5}

@@ -1,0 +1,1 @@
+"""Permutation tests for difference-in-differences."""

@@ -1,0 +1,36 @@
+"""The entry point: it loads no more than the command needs, and keeps tracebacks for bugs."""
+
+import sys
+from importlib import import_module
+
+import typer
+
+from didperm.errors import InputError
+
+
+def main() -> None:
+    try:
+        if sys.argv[1:2] == ["step"]:
+            _run_step(sys.argv[2:])
+        else:
+            import_module("didperm.cli.app").app(prog_name="didperm")
+    except InputError as error:
+        print(f"didperm: {error}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        print(f"didperm: {error}", file=sys.stderr)
+        sys.exit(1)
+
+
+def _run_step(arguments: list[str]) -> None:
+    name = arguments[0] if arguments else ""
+    module = f"didperm.steps.{name}"
+    try:
+        step = import_module(module)
+    except ModuleNotFoundError as error:
+        if error.name != module:
+            raise
+        raise InputError(f"There is no step {name!r}: copy one from a rule's command.") from None
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    app.command()(step.main)
+    app(arguments[1:], prog_name=f"didperm step {name}")

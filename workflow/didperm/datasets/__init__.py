@@ -1,0 +1,1 @@
+"""Private: from raw files and data frames to samples."""

@@ -1,0 +1,1 @@
+"""Private: experiments that run the tests on many samples."""

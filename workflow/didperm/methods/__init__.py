@@ -1,0 +1,1 @@
+"""Private: the tests. Arrays in, a result out; no files, frames or plots."""

@@ -1,0 +1,132 @@
+"""Which test to rely on, and when not to trust one."""
+
+import math
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from didperm.methods.registry import METHODS
+from didperm.methods.result import Result
+from didperm.sample import Sample
+
+FEW_CLUSTERS = 10
+SMALL_K = 5
+LIBERAL = 1.3
+"""A test is liberal once its size is this many times α: the paper's 0.065 at 0.05."""
+_COIN_METHODS = ("dual", "single_bernoulli")
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    method: str
+    reason: str
+
+
+def recommend(sample: Sample) -> Recommendation:
+    """The test that holds its size best on this design."""
+    if sample.cluster is None:
+        return Recommendation(
+            "studentized",
+            "It keeps close to its stated error rate when cells differ in size or variance, "
+            "provided that the rows are independent.",
+        )
+    fewest = _fewest_clusters(sample)
+    if fewest is None:
+        return Recommendation(
+            "jackknife_adjusted",
+            "Treatment varies within a cluster, so whole clusters cannot be shuffled.",
+        )
+    if 2 <= fewest[0] < FEW_CLUSTERS:
+        return Recommendation(
+            "jackknife_adjusted",
+            f"With only {fewest[0]} {fewest[1]} clusters it keeps its stated error rate "
+            "even if they are noisier than the rest.",
+        )
+    if fewest[0] == 1:
+        return Recommendation(
+            "studentized",
+            f"With one {fewest[1]} cluster it can still compare that cluster with the others, "
+            "but only if that cluster is no noisier than they are.",
+        )
+    return Recommendation(
+        "studentized",
+        "It shuffles whole clusters, so it allows for dependence within them "
+        "and for groups of unequal size.",
+    )
+
+
+def design_warnings(sample: Sample) -> tuple[str, ...]:
+    """What limits every test on this design."""
+    if sample.cluster is None:
+        return ()
+    if sample.clusters == 1:
+        return ("All rows are in one cluster, so no test can allow for dependence within it.",)
+    count, group = _fewest_clusters(sample) or _fewest_touching(sample)
+    if count == 1:
+        return (
+            f"There is only one {group} cluster: no test is safe unless that cluster "
+            "is no noisier than the rest.",
+        )
+    if count < FEW_CLUSTERS:
+        return (
+            f"There are only {count} {group} clusters: with so few, most tests reject a true "
+            "null too often, and those that do not have little power.",
+        )
+    return ()
+
+
+def method_warnings(sample: Sample, result: Result) -> tuple[str, ...]:
+    """Why this result should not be taken at face value."""
+    name, warnings = result.method, []
+    if sample.cluster is None or METHODS[name].clustered:
+        warnings += design_warnings(sample)
+    else:
+        warnings.append(f"{name} ignores the clusters and treats the rows as independent.")
+    size = coin_test_size(sample, result.alpha)
+    if name in _COIN_METHODS and size > LIBERAL * result.alpha and _lopsided_for(name, sample):
+        warnings.append(
+            f"The cells are lopsided, so the true size of {name} is "
+            + (f"about {size:.2f} rather than" if name == "dual" else "likely to be above")
+            + f" {result.alpha:g}, assuming independent rows with equal variances."
+        )
+    if name == "jackknife_adjusted" and result.df is not None and result.df < SMALL_K:
+        unit = "rows" if sample.cluster is None else "clusters"
+        warnings.append(
+            f"K is only {result.df:.1f}: the estimate rests on very few {unit}, "
+            "and tests with a conventional t reference are unreliable."
+        )
+    return tuple(warnings)
+
+
+def coin_test_size(sample: Sample, alpha: float) -> float:
+    """Approximate true size of `dual`, whose null is that of four equal cells."""
+    normal = NormalDist()
+    return 2 * normal.cdf(normal.inv_cdf(alpha / 2) / math.sqrt(imbalance(sample)))
+
+
+def imbalance(sample: Sample) -> float:
+    """The variance of the estimate over what it would be with four equal cells."""
+    return float(sample.n * (1 / sample.sizes).sum() / 16)
+
+
+def _lopsided_for(name: str, sample: Sample) -> bool:
+    """`single_bernoulli` keeps the periods' sizes, so only unequal groups mislead it."""
+    return name == "dual" or abs(sample.treated.mean() - 0.5) > 0.15
+
+
+def _fewest_touching(sample: Sample) -> tuple[int, str]:
+    return min(_clusters_with_rows(sample), key=lambda pair: pair[0])
+
+
+def _fewest_clusters(sample: Sample) -> tuple[int, str] | None:
+    """The smaller group's number of clusters and its name. None if a cluster is in both groups."""
+    if sum(count for count, _ in _clusters_with_rows(sample)) != sample.clusters:
+        return None
+    return _fewest_touching(sample)
+
+
+def _clusters_with_rows(sample: Sample) -> list[tuple[int, str]]:
+    assert sample.cluster is not None
+    groups = {"treated": sample.treated, "control": ~sample.treated}
+    return [(np.unique(sample.cluster[rows]).size, name) for name, rows in groups.items()]

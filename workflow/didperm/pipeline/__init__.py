@@ -1,0 +1,1 @@
+"""Private: what the Snakefile needs to plan, guard and record a run."""

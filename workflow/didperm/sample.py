@@ -1,0 +1,112 @@
+"""The validated 2×2 sample that every method takes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from didperm.errors import InputError
+from didperm.settings import MAX_ROWS
+
+FloatArray = NDArray[np.float64]
+IntArray = NDArray[np.intp]
+BoolArray = NDArray[np.bool_]
+
+CELLS = ("control_pre", "control_post", "treated_pre", "treated_post")
+"""A row's cell is its place here: 2·treated + post."""
+CONTRAST = np.array([1.0, -1.0, -1.0, 1.0])
+"""The estimate is this combination of the cell means."""
+MIN_ROWS = 5
+MAX_MAGNITUDE = 1e100
+"""Past this, or below its inverse, sums of squares leave the range of a float."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Rows in an order that depends on neither the input's order nor the clusters' names."""
+
+    y: FloatArray
+    cell: IntArray
+    cluster: IntArray | None
+    """Numbered from 0. None where every row is its own cluster."""
+
+    @classmethod
+    def of(
+        cls, y: ArrayLike, treated: ArrayLike, post: ArrayLike, cluster: ArrayLike | None = None
+    ) -> Self:
+        """Validate and sort complete rows. `treated` and `post` are boolean or 0/1."""
+        outcome = np.asarray(y, dtype=np.float64) + 0.0  # -0.0 becomes 0.0
+        cell = 2 * np.asarray(treated, dtype=bool) + np.asarray(post, dtype=bool)
+        _validate(outcome, cell)
+        order = np.lexsort((outcome, cell))
+        outcome, cell = outcome[order], cell[order]
+        if cluster is None:
+            return cls(outcome, cell, None)
+        return cls(outcome, cell, _number_clusters(outcome, cell, np.asarray(cluster)[order]))
+
+    @property
+    def n(self) -> int:
+        return self.y.size
+
+    @property
+    def treated(self) -> BoolArray:
+        return self.cell >= 2
+
+    @property
+    def post(self) -> BoolArray:
+        return self.cell % 2 == 1
+
+    @property
+    def clusters(self) -> int | None:
+        return None if self.cluster is None else int(self.cluster.max()) + 1
+
+    @cached_property
+    def sizes(self) -> IntArray:
+        """Rows in each cell."""
+        return np.bincount(self.cell, minlength=4)
+
+    @cached_property
+    def means(self) -> FloatArray:
+        """Mean outcome of each cell."""
+        return self._means_above_first + self.y[0]
+
+    @property
+    def estimate(self) -> float:
+        """The difference in differences of the cell means."""
+        return float((self._means_above_first * CONTRAST).sum())
+
+    @cached_property
+    def _means_above_first(self) -> FloatArray:
+        # Taking out the level first keeps an outcome near 10⁹ accurate.
+        return np.bincount(self.cell, self.y - self.y[0]) / self.sizes
+
+
+def _validate(y: FloatArray, cell: IntArray) -> None:
+    if y.size > MAX_ROWS:
+        raise InputError(f"There are {y.size:,} rows, and the limit is {MAX_ROWS:,}.")
+    for name, size in zip(CELLS, np.bincount(cell, minlength=4), strict=True):
+        if size == 0:
+            raise InputError(f"The {name.replace('_', '-')} cell has no rows.")
+    if y.size < MIN_ROWS:
+        raise InputError(f"A test needs at least {MIN_ROWS} rows, and there are {y.size}.")
+    if not np.isfinite(y).all():
+        raise InputError("The outcome has a value that is not a finite number.")
+    largest = np.abs(y).max()
+    if largest > MAX_MAGNITUDE or 0 < largest < 1 / MAX_MAGNITUDE:
+        raise InputError(f"The outcome's largest value is {largest:.3g}: give it in other units.")
+
+
+def _number_clusters(y: FloatArray, cell: IntArray, names: NDArray[Any]) -> IntArray | None:
+    """Number the clusters of sorted rows by their rows' cells and outcome ranks."""
+    _, code, sizes = np.unique(names, return_inverse=True, return_counts=True)
+    if sizes.size == y.size:
+        return None
+    rank = np.r_[0, np.cumsum((np.diff(y) != 0) | (np.diff(cell) != 0))]
+    # Big-endian bytes compare as the lists of ranks that they spell.
+    spelt = rank[np.argsort(code, kind="stable")].astype(">u4").tobytes()
+    keys = [spelt[a:b] for a, b in pairwise((4 * np.r_[0, np.cumsum(sizes)]).tolist())]
+    number = np.argsort(sorted(range(len(keys)), key=keys.__getitem__))[code]
+    return number[np.lexsort((number, rank))]

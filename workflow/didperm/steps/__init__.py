@@ -1,0 +1,1 @@
+"""Private: what the rules run. `didperm step NAME` calls `main` in the module NAME."""
