@@ -1,0 +1,1 @@
+"""Each function here draws computed results as a Matplotlib figure, without pyplot."""

@@ -1,0 +1,1 @@
+"""Each function here lays computed results out as a `Table`."""

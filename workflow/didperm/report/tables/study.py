@@ -1,0 +1,164 @@
+"""The tables of one study, which the command line, the Python interface and the workflow share."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from didperm.methods.advice import LIBERAL
+from didperm.methods.registry import METHODS
+from didperm.methods.result import Result
+from didperm.overview import Overview
+from didperm.report import formatting as show
+from didperm.report.table import Entry, Panel, Row, Table
+
+if TYPE_CHECKING:
+    from didperm.experiments.calibrated import Calibrated
+
+
+def means_table(overview: Overview, title: str) -> Table:
+    """The four cell means and their differences, with the estimate in the corner."""
+    cells, differences = overview.cells, overview.differences
+    scale = show.scale_of([*differences.values(), overview.estimate])
+
+    def numbers(*values: float) -> list[str]:
+        return [show.number(value, scale) for value in values]
+
+    def group(name: str) -> Row:
+        pre, post = cells[f"{name}_pre"], cells[f"{name}_post"]
+        means = numbers(pre.mean, post.mean, differences[name])
+        return [name.capitalize(), *means, f"{pre.n:,}", f"{post.n:,}"]
+
+    gaps = numbers(differences["pre"], differences["post"], overview.estimate)
+    return Table(
+        caption=title,
+        header=["", "Mean\npre", "Mean\npost", "Post less\npre", "Rows\npre", "Rows\npost"],
+        panels=[Panel([group("control"), group("treated"), ["Difference", *gaps, "", ""]])],
+        notes=[
+            f"The difference in differences is {show.typeset(gaps[2])}. {sample_note(overview)}"
+        ],
+    )
+
+
+def sample_note(overview: Overview) -> str:
+    clusters = f" in {_counted(overview.clusters, 'cluster')}" if overview.clusters else ""
+    dropped = f", after dropping {_counted(overview.dropped, 'row')}" if overview.dropped else ""
+    return f"The sample has {overview.n:,} rows{clusters}{dropped}."
+
+
+def results_table(results: Sequence[Result], recommended: str | None, title: str) -> Table:
+    """One row for each method. The results' warnings are left to the caller."""
+    alpha, estimate = results[0].alpha, results[0].estimate
+    scale = min((r.std_error for r in results if r.std_error), default=estimate)
+    rows = [
+        [
+            method_entry(result.method, recommended),
+            "" if result.std_error is None else show.number(result.std_error, scale),
+            "" if result.df is None else f"{result.df:,.1f}".removesuffix(".0"),
+            _interval(result, scale),
+            *verdict(result),
+        ]
+        for result in results
+    ]
+    level = show.percent(1 - alpha)
+    notes = [
+        f"The estimate is {show.typeset(show.number(estimate, scale))}.",
+        f"A test rejects when p ≤ {alpha:g}.",
+        *draws_notes(results),
+        *(
+            f"The adjusted jackknife has Hansen's K = {r.df:,.2f} and a = {r.scale:.4f}."
+            for r in results
+            if r.scale is not None
+        ),
+        *_recommended_note([result.method for result in results], recommended),
+    ]
+    return Table(
+        caption=title,
+        header=["Method", "Std. error", "df", f"{level} interval", "p-value", "Rejects"],
+        panels=[Panel(rows)],
+        notes=[" ".join(notes)],
+    )
+
+
+def calibration_table(calibrated: "Calibrated", title: str) -> Table:
+    """Each method's true size and power on the study's own design."""
+    limit, rates = size_limit(calibrated.alpha), calibrated.rates
+    methods = list(dict.fromkeys(rate["method"] for rate in rates))
+    effects = sorted({rate["effect"] for rate in rates} - {0})
+    found = {(rate["method"], rate["effect"]): rate for rate in rates}
+    scale = show.scale_of(calibrated.detectable.values())
+
+    def row(method: str) -> Row:
+        size, detectable = found.get((method, 0)), calibrated.detectable.get(method)
+        return [
+            method_entry(method, calibrated.recommended),
+            size_entry(size["rate"], limit) if size else "",
+            show.rate_interval(size["ci_low"], size["ci_high"]) if size else "",
+            *(show.rate(found[method, effect]["rate"]) for effect in effects),
+            "none" if detectable is None else show.number(detectable, scale),
+        ]
+
+    margin = max(
+        (max(r["ci_high"] - r["rate"], r["rate"] - r["ci_low"]) for r in rates), default=0.0
+    )
+    powers = [f"Power at\n{show.typeset(f'{effect:,.6g}')}" for effect in effects]
+    notes = [
+        f"Rejection rates at α = {calibrated.alpha:g} in {calibrated.replications:,} samples",
+        f"simulated on this design, with {calibrated.draws:,} draws for a resampling test.",
+        f"No rate's 95% interval reaches further than ±{show.rate(margin)}.",
+        "Effects are in the outcome's units; the detectable one is the smallest with 80% power.",
+        f"A size over {limit:g} is marked: that test's power is overstated too.",
+        *_recommended_note(methods, calibrated.recommended),
+    ]
+    return Table(
+        caption=title,
+        header=["Method", "Size", "95% interval", *powers, "Detectable\neffect"],
+        panels=[Panel([row(method) for method in methods])],
+        notes=[" ".join(notes)],
+    )
+
+
+def method_entry(method: str, recommended: str | None = None) -> Entry:
+    star = " *" * (method == recommended)
+    return Entry(METHODS[method].label + star, strong=bool(star), typed=method + star)
+
+
+def verdict(result: Result) -> list[str]:
+    """The p-value, and whether the test rejects."""
+    if result.p_value is None:
+        return ["undefined", ""]
+    return [show.p_value(result.p_value, result.alpha), "yes" if result.reject else "no"]
+
+
+def draws_notes(results: Sequence[Result]) -> list[str]:
+    """Where the resampling tests' p-values come from."""
+    drawn = [result for result in results if result.draws and result.p_value is not None]
+    sampled = dict.fromkeys((result.draws, result.seed) for result in drawn if not result.exact)
+    return [f"Resampling tests use {draws:,} draws (seed {seed})." for draws, seed in sampled] + [
+        f"{METHODS[result.method].label} is exact, over all {result.draws:,} assignments."
+        for result in drawn
+        if result.exact
+    ]
+
+
+def size_limit(alpha: float) -> float:
+    """The size over which a test counts as liberal."""
+    return round(LIBERAL * alpha, 12)
+
+
+def size_entry(size: float, limit: float) -> Entry:
+    return Entry(show.rate(size, limit), marked=size > limit)
+
+
+def _interval(result: Result, scale: float) -> str:
+    # An inverted test with neither end is unbounded; any other test with neither has no interval.
+    inverted = result.method == "studentized" and result.p_value is not None
+    if result.ci_low is None and result.ci_high is None and not inverted:
+        return ""
+    return show.interval(result.ci_low, result.ci_high, scale)
+
+
+def _recommended_note(methods: Sequence[str], recommended: str | None) -> list[str]:
+    return ["The star marks the test recommended for this design."] * (recommended in methods)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
