@@ -1,0 +1,83 @@
+"""Dates as people write them. The order of day and month is never guessed."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from datetime import date, datetime
+from typing import Any
+
+import pandas as pd
+
+from didperm.datasets.spelling import fold
+from didperm.errors import InputError
+from didperm.study import DATE_ORDERS, option
+
+_YEAR = r"(?:1[5-9]|2[01])\d\d"
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_THREE_NUMBERS = re.compile(r"(?:[a-z]+,? )?(\d{1,4})([-/. ]) ?(\d\d?)\2 ?(\d{1,4})\.?([t ,].*)?")
+_WITH_MONTH_NAME = re.compile(rf"(?=.*{_MONTH})(?=.*(?<!\d){_YEAR}(?!\d))")
+_DAY_MONTH_YEAR = re.compile(rf"(\d\d?)[-/ ]?({_MONTH})[-/ ]?(\d\d)( .*)?")
+_WEEK = re.compile(rf"({_YEAR})[- ]?w(\d\d?)")
+_SPELLINGS = {
+    rf"({_YEAR})(?:[-/m]|-m)(\d\d?)": r"\1-\2-01",
+    rf"(\d\d?)[-/.]({_YEAR})": r"\2-\1-01",
+    rf"({_YEAR})[-/ ]?q([1-4])": r"\1Q\2",
+    rf"q([1-4])[-/ ]?({_YEAR})": r"\2Q\1",
+    rf"({_YEAR})(\d\d)(\d\d)(t.*)?": r"\1-\2-\3\4",
+    rf"({_YEAR})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]": r"\1-\2-\3",
+}
+
+
+def read_date(value: Any, order: str) -> datetime | None:
+    """None if the value is not a date. `order` applies where all three parts are numbers."""
+    if isinstance(value, pd.Period):
+        return value.start_time
+    if isinstance(value, date):
+        return pd.Timestamp(value)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # About the names of time zones, which are not used.
+            text = _unambiguous(fold(value), order)
+            return None if text is None else pd.Timestamp(text.upper())
+    except (ValueError, OverflowError):
+        return None
+
+
+def fitting_orders(values: Sequence[Any], given: str | None) -> dict[str, list[datetime]]:
+    """The values as dates, in each order that fits them. A list stops at its first misfit."""
+    readings: dict[str, list[datetime]] = {}
+    for order in [given] if given else DATE_ORDERS:
+        dates = readings[order] = []
+        for value in values:
+            if (moment := read_date(value, order)) is None:
+                break
+            dates.append(moment)
+    longest = max(map(len, readings.values()))
+    return {order: dates for order, dates in readings.items() if len(dates) == longest}
+
+
+def ambiguity(start: str, readings: dict[str, datetime]) -> InputError:
+    choices = " or ".join(f"{day.day} {day:%B %Y} ({order})" for order, day in readings.items())
+    return InputError(f"{start}, which could be {choices}. Say which with {option('date_order')}.")
+
+
+def _unambiguous(text: str, order: str) -> str | None:
+    """A spelling that pandas cannot misread. Left to itself, it takes even "today" for a date."""
+    if match := _THREE_NUMBERS.fullmatch(text):
+        first, _, second, third, clock = match.groups("")
+        parts = dict(zip("ymd" if len(first) == 4 else order, (first, second, third), strict=True))
+        return f"{date(_year(parts['y']), int(parts['m']), int(parts['d']))}{clock}"
+    if match := _DAY_MONTH_YEAR.fullmatch(text):
+        day, month, year, clock = match.groups("")
+        return f"{day} {month} {_year(year)}{clock}"
+    if match := _WEEK.fullmatch(text):
+        return str(date.fromisocalendar(int(match[1]), int(match[2]), 1))
+    for pattern, template in _SPELLINGS.items():
+        if match := re.fullmatch(pattern, text):
+            return _unambiguous(spelt := match.expand(template), order) or spelt
+    return text if _WITH_MONTH_NAME.match(text) else None
+
+
+def _year(digits: str) -> int:
+    """Two digits mean 1969 to 2068, as in POSIX."""
+    return datetime.strptime(digits, "%y" if len(digits) == 2 else "%Y").year

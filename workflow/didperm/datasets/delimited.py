@@ -1,0 +1,107 @@
+"""Text files whose fields are separated by commas, semicolons, tabs, bars or spaces."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from didperm.datasets.columns import Table, check_rows
+from didperm.datasets.decoding import decode
+from didperm.datasets.header import HEAD, filled, find_header, frame_under, named
+from didperm.datasets.numbers import evident_decimal
+from didperm.datasets.spelling import count
+from didperm.errors import InputError
+from didperm.study import Study, option
+
+_SEPARATORS = ",;\t| "
+_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
+
+Record = tuple[int, list[str]]
+"""The line on which a row starts, and its fields."""
+
+
+def read_delimited(data: bytes, study: Study) -> Table:
+    words = [*study.columns, *(study.treated or ()), *(study.post or ())]
+    text, warnings = decode(data, study.encoding, [str(word) for word in words])
+    text = re.sub(r"\r\n?", "\n", text).rstrip("\x1a\0")  # DOS ends a file with Ctrl-Z.
+    if "\0" in text:
+        raise InputError("The file is not CSV, Excel, Stata, R data or Parquet.")
+    check_rows(text.count("\n") - 1)
+    lines = io.StringIO(text).readlines()
+    separator, start = _layout(lines, study)
+    (_, header), *records = _records(lines, separator, start, strict=True)
+    warnings += _check_widths(header, records, separator)
+    rows = [fields[: len(header)] for _, fields in records]
+    decimal = evident_decimal(chain(*rows[:HEAD])) or ("." if separator == "," else None)
+    frame = frame_under(header, rows, [line for line, _ in records])
+    return Table(frame, typed=False, decimal=decimal, warnings=tuple(warnings))
+
+
+def _layout(lines: list[str], study: Study) -> tuple[str, int]:
+    """The separator and the header's line: those that show the most of the study's columns."""
+    first = study.header_row or 1
+    if study.header_row and first > len(lines):
+        raise InputError(f"header_row is {first}, but the file has {count(len(lines), 'line')}.")
+
+    def judge(separator: str) -> tuple[tuple[int, int], str, int]:
+        head = list(islice(_records(lines, separator, first, strict=False), HEAD))
+        rows = [fields for _, fields in head]
+        place = 0 if study.header_row else find_header(rows, study.columns)
+        line, header = head[place]
+        alike = sum(len(row) == len(header) > 1 for row in rows[place:])
+        return (named(header, study.columns), alike), separator, line
+
+    if not any(map(filled, map(str.split, islice(lines, first - 1, None)))):
+        raise InputError("The file is empty.")
+    _, separator, line = max(map(judge, _separators(study)), key=lambda judged: judged[0])
+    return separator, line
+
+
+def _separators(study: Study) -> str:
+    if study.separator is None:
+        return _SEPARATORS
+    separator = _SEPARATOR_NAMES.get(study.separator, study.separator)
+    if not isinstance(separator, str) or len(separator) != 1 or separator in '"\r\n':
+        raise InputError(f"separator must be one character, tab or space, not {separator!r}.")
+    return separator
+
+
+def _records(lines: list[str], separator: str, start: int, *, strict: bool) -> Iterator[Record]:
+    """Rows from line `start` on. If `strict`, an unclosed quote is an error."""
+    # Spaces after a closing quote are harmless, but a strict reader refuses them.
+    padding = re.compile(rf'" +(?={re.escape(separator)}|$)')
+    trimmed = (
+        padding.sub('"', line.strip(" \n")) + "\n" for line in islice(lines, start - 1, None)
+    )
+    reader = csv.reader(trimmed, delimiter=separator, skipinitialspace=True, strict=strict)
+    line = start
+    try:
+        for fields in reader:
+            yield line, fields
+            line = start + reader.line_num
+    except csv.Error as error:
+        if strict or line == start:
+            raise InputError(f"Row {line} cannot be read ({error}). Check its quotes.") from None
+
+
+def _check_widths(header: list[str], records: list[Record], separator: str) -> list[str]:
+    """A row with more or fewer fields than the header may have its values in the wrong columns."""
+    width, short = len(header), []
+    for line, fields in records:
+        if len(fields) > width and filled(fields[width:]):
+            raise InputError(
+                f"Row {line} has {len(fields)} fields, but the header has {width}. Put quotes "
+                f"round a value that holds {separator!r}, or set {option('separator')} "
+                f"or {option('header_row')}."
+            )
+        if len(fields) < width and filled(fields) > 1:
+            short.append(line)
+        if any("\n" in field and field.count(separator) >= width - 1 for field in fields):
+            return [f"Row {line} has a quoted value of several lines. Check for a stray quote."]
+    if not short:
+        return []
+    return [
+        f"The header has more fields than {count(len(short), 'row')}, starting with row "
+        f"{short[0]}. The last fields were taken to be the missing ones."
+    ]

@@ -1,0 +1,47 @@
+"""Finding the header among a file's first rows, and the table beneath it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from didperm.datasets.columns import fold_name
+from didperm.datasets.spelling import spell
+from didperm.errors import InputError
+
+HEAD = 200
+"""The header is sought in this many rows."""
+
+Row = Sequence[Any]
+
+
+def named(row: Row, wanted: Sequence[Any]) -> int:
+    """How many of the wanted columns a row names."""
+    names = set(map(fold_name, row))
+    return sum(fold_name(name) in names for name in wanted)
+
+
+def filled(row: Row) -> int:
+    return sum(bool(spell(cell)) for cell in row)
+
+
+def find_header(rows: Sequence[Row], wanted: Sequence[Any]) -> int:
+    """The place of the first row that names the most columns. A title above it is narrower."""
+    head = rows[:HEAD]
+    if not any(map(filled, head)):
+        raise InputError("The file is empty.")
+    return max(
+        range(len(head)), key=lambda i: (named(head[i], wanted), min(filled(head[i]), len(wanted)))
+    )
+
+
+def frame_under(header: Row, rows: Sequence[Row], numbers: Sequence[int]) -> pd.DataFrame:
+    """The rows as a frame, without those that are empty or that repeat the header."""
+    names = list(header)
+    kept = {
+        number: row
+        for number, row in zip(numbers, rows, strict=True)
+        if row != names and any(str(cell).strip() for cell in row)
+    }
+    frame = pd.DataFrame(list(kept.values()), index=list(kept), dtype=object)
+    return frame.reindex(columns=range(len(names))).set_axis(names, axis="columns")

@@ -1,0 +1,182 @@
+"""Putting a time column in order, and splitting it into pre and post."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from didperm.datasets.columns import Column
+from didperm.datasets.dates import ambiguity, fitting_orders, read_date
+from didperm.datasets.labels import distinct, found, select, shown, truths
+from didperm.datasets.numbers import read_number, read_numbers
+from didperm.datasets.spelling import fold, listing, quote, spell
+from didperm.errors import InputError
+from didperm.sample import BoolArray, IntArray
+from didperm.study import Study, option
+
+
+@dataclass(frozen=True, eq=False)
+class Periods:
+    kind: str
+    times: list[Any]
+    """The distinct times in order, as `Trend` holds them."""
+    post: BoolArray
+    """For each time."""
+    rank: IntArray
+    """Each row's place in `times`."""
+    ordered: bool
+    """False for labels that only `post` puts in some order."""
+
+
+@dataclass(frozen=True)
+class _Scale:
+    """Where each distinct value of a column lies in time."""
+
+    kind: str
+    points: list[Any]
+    orders: tuple[str, ...] = ()
+    """The orders of day and month that fit the column."""
+
+
+def read_periods(column: Column, study: Study, usual: str | None, warnings: list[str]) -> Periods:
+    """`usual` is the decimal mark that the source suggests."""
+    try:
+        scale = _scale(column, study, usual, warnings)
+    except InputError as unordered:
+        if study.post_from is not None:
+            raise
+        return _unordered(column, study, unordered, warnings)
+    if study.post_from is None:
+        post = select(column, "post", study.post, warnings, lambda x: _equal(scale, x, study))
+    else:
+        start = _start(column, scale, study)
+        post = np.array([_comparable(point, start) >= _wall(start) for point in scale.points])
+    points = [_wall(point) for point in scale.points]
+    post_points = set(compress(points, post))
+    if study.post_from is None:  # A time is post however it is spelt.
+        post = np.array([point in post_points for point in points])
+    names = shown(column) if scale.kind == "label" else points
+    periods = _arrange(column, scale.kind, list(zip(points, post, strict=True)), names, True)
+    if periods.post.any() and not periods.post[(first := int(periods.post.argmax())) :].all():
+        late = listing(compress(periods.times[first:], ~periods.post[first:]))
+        warnings.append(
+            f"Times after {quote(periods.times[first])} count as pre, since post does not name "
+            f"them: {late}. For all times from one on, use {option('post_from')}."
+        )
+    return periods
+
+
+def _unordered(column: Column, study: Study, why: InputError, warnings: list[str]) -> Periods:
+    labels = shown(column)
+    dated = any(read_date(label, "dmy") or read_date(label, "mdy") for label in labels)
+    try:
+        post = select(column, "post", study.post, warnings)
+    except InputError as error:
+        raise (why if dated and study.post else error) from None
+    if len(pre := distinct(list(compress(labels, ~post)))) > 1:
+        warnings.append(
+            f"The pre-period pools the other labels of {column.name!r}: "
+            f"{listing(sorted(pre, key=_natural))}. They have no order, so there is no pre-trend "
+            f"check.{f' {why}' if dated else ''}"
+        )
+    keys = [(_natural(label), is_post) for label, is_post in zip(labels, post, strict=True)]
+    return _arrange(column, "label", [((post, key), post) for key, post in keys], labels, False)
+
+
+def _arrange(
+    column: Column, kind: str, keys: list[tuple[Any, Any]], names: list[Any], ordered: bool
+) -> Periods:
+    """`keys` holds each distinct value's sorting key and whether it is post."""
+    spelt = [name if kind == "number" else spell(name) for name in names]
+    # Of a time's spellings, the same one is kept whatever the order of the rows.
+    times = dict(sorted(zip(keys, spelt, strict=True)))
+    ranks = {key: rank for rank, key in enumerate(times)}
+    return Periods(
+        kind,
+        [int(t) if kind == "number" and t.is_integer() else t for t in times.values()],
+        np.array([is_post for _, is_post in times], dtype=bool),
+        column.spread([ranks[key] for key in keys]),
+        ordered,
+    )
+
+
+def _natural(label: Any) -> list[str]:
+    """A sorting key that puts "week 2" before "week 10"."""
+    return [re.sub(r"\d+", lambda digits: digits[0].zfill(20), fold(label)), fold(label)]
+
+
+def _scale(column: Column, study: Study, usual: str | None, warnings: list[str]) -> _Scale:
+    """Dates, numbers or ordered labels; otherwise an error that names the value in the way."""
+    values = shown(column)
+    if truth := truths(values):
+        return _Scale("number", truth)
+    readings = fitting_orders(values, study.date_order)
+    dates, *others = readings.values()
+    if len(dates) == len(values):
+        for place, date in enumerate(dates):
+            if any(other[place] != date for other in others):
+                choices = {order: other[place] for order, other in readings.items()}
+                raise ambiguity(column.cite(place), choices)
+        return _Scale("date", dates, tuple(readings))
+    if column.value_labels:
+        numbers = [read_number(value) for value in values]
+        return _Scale("label", column.values) if None in numbers else _Scale("number", numbers)
+    if any(read_number(values[0], mark) is not None for mark in ".,"):
+        return _Scale("number", read_numbers(column, study.decimal, usual, warnings))
+    if column.is_ordered:
+        return _Scale("label", list(range(len(values))))
+    what = "a date like those above it" if dates else "a number or a date"
+    what = f"a date in the order {study.date_order}" if study.date_order else what
+    raise InputError(
+        f"{column.cite(len(dates))}, which is not {what}. Correct it, "
+        f"or name the post period's labels with {option('post')}."
+    )
+
+
+def _point(scale: _Scale, label: Any, study: Study) -> Any:
+    """Where a setting's value lies on a scale of numbers or dates. None if nowhere."""
+    if scale.kind == "number":
+        return read_number(label, study.decimal or ".")
+    if scale.kind == "label":
+        return None
+    text = f"{spell(label)}-01-01" if re.fullmatch(r"\d{4}", spell(label)) else label
+    readings = {order: day for order in scale.orders if (day := read_date(text, order))}
+    if len(set(readings.values())) > 1:
+        raise ambiguity(f"The post period is given as {quote(label)}", readings)
+    return next(iter(readings.values()), None)
+
+
+def _equal(scale: _Scale, label: Any, study: Study) -> BoolArray:
+    target = _point(scale, label, study)
+    return np.array([_comparable(point, target) == _wall(target) for point in scale.points])
+
+
+def _start(column: Column, scale: _Scale, study: Study) -> Any:
+    """The point at which the post period starts."""
+    given = study.post_from
+    if scale.kind == "label":
+        return min(compress(scale.points, select(column, "post_from", (given,), [])))
+    if (start := _point(scale, given, study)) is not None:
+        return start
+    for value, point in zip(column.values, scale.points, strict=True):
+        if fold(value) == fold(given):
+            return point
+    raise InputError(
+        f"post_from must be a {scale.kind}, as in column {column.name!r}, not {quote(given)}. "
+        f"{found(column)}"
+    )
+
+
+def _wall(point: Any) -> Any:
+    """A time as its own clock showed it."""
+    return point.replace(tzinfo=None) if isinstance(point, datetime) else point
+
+
+def _comparable(point: Any, setting: Any) -> Any:
+    """A time on the setting's clock, if both name their zones."""
+    if getattr(point, "tzinfo", None) and getattr(setting, "tzinfo", None):
+        point = point.astimezone(setting.tzinfo)
+    return _wall(point)

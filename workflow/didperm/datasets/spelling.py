@@ -1,0 +1,47 @@
+"""When two spellings are the same name, and how a message quotes them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
+_QUOTES = str.maketrans("\u2018\u2019\u201c\u201d", "''\"\"")
+_WHOLE = re.compile(r"(-?\d+)[.,]0{1,2}")
+_EXACT_INTEGERS = 2**53
+_LISTED = 12
+
+
+def spell(value: Any) -> str:
+    """A value as text, without stray spaces, and the same for 2, 2.0 and "2.0"."""
+    if isinstance(value, float) and math.isfinite(value):
+        if abs(value) >= _EXACT_INTEGERS:
+            return f"{value:.16e}"
+        return str(int(value)) if value.is_integer() else repr(float(value))
+    if isinstance(value, datetime):
+        return value.isoformat().removesuffix("T00:00:00")
+    text = " ".join(unicodedata.normalize("NFC", str(value)).translate(_INVISIBLE).split())
+    return whole[1] if (whole := _WHOLE.fullmatch(text)) else text
+
+
+def fold(value: Any) -> str:
+    """What is left of a name once spaces, letter case and curly quotes are set aside."""
+    return spell(value).translate(_QUOTES).casefold()
+
+
+def quote(value: Any) -> str:
+    text = spell(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listing(values: Iterable[Any]) -> str:
+    """The first few distinct values, quoted."""
+    quoted = list(dict.fromkeys(map(quote, values)))
+    more = f" and {len(quoted) - _LISTED:,} more" if len(quoted) > _LISTED else ""
+    return ", ".join(quoted[:_LISTED]) + more
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

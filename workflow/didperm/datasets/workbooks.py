@@ -1,0 +1,42 @@
+"""Excel workbooks."""
+
+import io
+import warnings
+from typing import Any
+
+import pandas as pd
+
+from didperm.datasets.choosing import choose
+from didperm.datasets.columns import Table
+from didperm.datasets.header import HEAD, filled, find_header, frame_under
+from didperm.datasets.numbers import evident_decimal
+from didperm.errors import InputError
+from didperm.study import Study
+
+Grid = list[list[Any]]
+
+
+def read_workbook(data: bytes, study: Study) -> Table:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # About styles, which hold no data.
+        sheets = pd.read_excel(
+            io.BytesIO(data), sheet_name=None, header=None, dtype=object, na_filter=False
+        )
+    grids = {name: sheet.to_numpy().tolist() for name, sheet in sheets.items()}
+    places = {name: _header_place(grid, study) for name, grid in grids.items()}
+    headers = {name: grids[name][place] for name, place in places.items() if place is not None}
+    if not headers:
+        raise InputError("The workbook has no sheet with a header and rows under it.")
+    name = choose({name: headers.get(name, []) for name in grids}, study, "sheet")
+    if (place := places[name]) is None:
+        raise InputError(f"The sheet {name!r} has no header with rows under it.")
+    rows = grids[name][place + 1 :]
+    frame = frame_under(headers[name], rows, range(place + 2, place + 2 + len(rows)))
+    texts = (cell for row in rows[:HEAD] for cell in row if isinstance(cell, str))
+    return Table(frame, typed=False, decimal=evident_decimal(texts))
+
+
+def _header_place(grid: Grid, study: Study) -> int | None:
+    if study.header_row:
+        return study.header_row - 1 if study.header_row < len(grid) else None
+    return find_header(grid, study.columns) if any(map(filled, grid[:HEAD])) else None
