@@ -1,0 +1,1 @@
+"""Compare what the paper prints with what was rebuilt, claim by claim."""

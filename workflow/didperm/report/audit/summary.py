@@ -1,0 +1,63 @@
+"""The audit's three outputs: a row for each claim, and a summary for people and for programs."""
+
+from collections import Counter
+from typing import Any
+
+from didperm.report.audit.verdicts import DIFFERS, NOT_RUN, VERDICTS, Outcome
+
+
+def rows(outcomes: list[Outcome]) -> list[dict[str, str]]:
+    return [
+        {
+            "id": outcome.claim.id,
+            "printed": outcome.claim.printed,
+            "rebuilt": outcome.rebuilt,
+            "verdict": outcome.verdict,
+            "note": outcome.note,
+        }
+        for outcome in outcomes
+    ]
+
+
+def digest(outcomes: list[Outcome]) -> dict[str, Any]:
+    """The content of summary.json. Its notes leave out what its other fields already say."""
+    reasons = Counter(outcome.reason for outcome in outcomes if outcome.verdict == NOT_RUN)
+    return {
+        "tally": {verdict: sum(o.verdict == verdict for o in outcomes) for verdict in VERDICTS},
+        "differs": [
+            {
+                "id": outcome.claim.id,
+                "where": outcome.claim.where,
+                "claim": outcome.claim.says,
+                "printed": outcome.claim.printed,
+                "rebuilt": outcome.rebuilt,
+                "note": outcome.explanation,
+            }
+            for outcome in outcomes
+            if outcome.verdict == DIFFERS
+        ],
+        "not_run": [{"reason": reason, "count": count} for reason, count in reasons.most_common()],
+    }
+
+
+def markdown(outcomes: list[Outcome]) -> str:
+    summary = digest(outcomes)
+    tally = ", ".join(f"{count} {verdict}" for verdict, count in summary["tally"].items())
+    lines = ["# Audit of the paper", "", f"{len(outcomes)} claims: {tally}."]
+    lines += ["", "## What differs", ""]
+    lines += [
+        f"- **{claim['where']}.** {claim['claim']} (`{claim['id']}`).\n"
+        f"  Printed: {claim['printed']}. Rebuilt: {claim['rebuilt']}.\n"
+        f"  {claim['note']}"
+        for claim in summary["differs"]
+    ] or ["Nothing that was run."]
+    if summary["not_run"]:
+        lines += ["", "## What was not run", "", "| claims | reason |", "| ---: | --- |"]
+        lines += [f"| {group['count']} | {group['reason']} |" for group in summary["not_run"]]
+    lines += ["", "## By kind of claim", "", f"| id | {' | '.join(VERDICTS)} |"]
+    lines += ["| --- | ---: | ---: | ---: |"]
+    counts = Counter((o.claim.id.partition("/")[0], o.verdict) for o in outcomes)
+    for kind in dict.fromkeys(kind for kind, _ in counts):
+        lines += [f"| `{kind}/` | {' | '.join(str(counts[kind, v]) for v in VERDICTS)} |"]
+    lines += ["", "claims.csv has every claim, with its reading and its tolerance.", ""]
+    return "\n".join(lines)
