@@ -46,7 +46,7 @@ def module_of(name: str) -> str:
 
 
 def load(name: str) -> Any:
-    """A method's code: a `Scheme` if it is random, and otherwise a function that gives a `Fit`."""
+    """A method's code: a `Resampling` or a `TTest`. Both have `test` and `p_values`."""
     return getattr(import_module(module_of(name)), name)
 
 

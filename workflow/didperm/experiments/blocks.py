@@ -1,0 +1,64 @@
+"""Replications come in blocks, each with streams of its own, so no split changes a result."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from didperm.methods.batch import Batch
+from didperm.methods.registry import load
+from didperm.methods.streams import stream
+from didperm.sample import FloatArray, IntArray
+
+Progress = Callable[[int, int], None]
+"""Told how many replications are done, and of how many."""
+
+_BLOCK_REPLICATIONS = 1000
+_BLOCK_VALUES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A source of samples with n rows. Every method meets the same ones."""
+
+    name: tuple[str | int, ...]
+    n: int
+    samples: Callable[[Generator, int], Batch]
+
+    def p_values(
+        self,
+        method: str,
+        effects: FloatArray,
+        *,
+        replications: int,
+        draws: int,
+        seed: int,
+        part: range | None = None,
+        progress: Progress | None = None,
+    ) -> FloatArray:
+        """(effects, replications) p-values, or those of the blocks that start within `part`."""
+        size = max(1, min(_BLOCK_REPLICATIONS, _BLOCK_VALUES // self.n))
+        starts = [start for start in range(0, replications, size) if part is None or start in part]
+        found = [np.empty((len(effects), 0))]
+        for start in starts:
+            count = min(size, replications - start)
+            batch = self.samples(stream(seed, *self.name, start), count)
+            rng = stream(seed, *self.name, start, method)
+            found.append(load(method).p_values(batch, effects, draws, rng))
+            if progress:
+                progress(
+                    start + count - starts[0], min(starts[-1] + size, replications) - starts[0]
+                )
+        return np.hstack(found)
+
+
+def with_every_cell(draw: Callable[[int], IntArray], cell_of: IntArray, count: int) -> IntArray:
+    """Draw (count, n) indices into `cell_of`, drawing again any sample with an empty cell."""
+    drawn = draw(count)
+    while True:
+        cells = cell_of[drawn]
+        again = ~np.all([(cells == cell).any(axis=1) for cell in range(4)], axis=0)
+        if not again.any():
+            return drawn
+        drawn[again] = draw(int(again.sum()))

@@ -1,0 +1,37 @@
+"""The stress test: size on lopsided and clustered designs, which the paper does not simulate."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from didperm.experiments.outcomes import Outcomes
+from didperm.sample import Sample
+
+VARIANCES = {"equal": 1, "tripled": 3}
+"""The treated group's error variance over the control group's."""
+_MEANS = np.array([1.0, 1.5, 1.3, 1.8])
+_ROW, _CLUSTER, _CLUSTER_PERIOD = 1.0, 1.0, 0.25
+"""Variances of the terms of a clustered error."""
+
+
+def layout(design: Mapping[str, Any]) -> Sample:
+    """The labels of a design given by its cell sizes or by its clusters. The outcome is zero."""
+    if "cells" in design:
+        cell = np.repeat(np.arange(4), design["cells"])
+        return Sample.of(np.zeros(cell.size), cell // 2, cell % 2)
+    numbers = np.arange(1, design["clusters"] + 1)
+    one_period = np.repeat(numbers, numbers if design["rows"] == "growing" else design["rows"])
+    cluster, post = np.tile(one_period, 2), np.repeat([0, 1], one_period.size)
+    return Sample.of(np.zeros(cluster.size), np.isin(cluster, design["treated"]), post, cluster)
+
+
+def stressed(design: Sample, variance: str) -> Outcomes:
+    """1 + 0.5·post + 0.3·treated + error, on this design."""
+    spreads = np.sqrt(np.repeat([1, VARIANCES[variance]], 2))
+    if design.cluster is None:
+        return Outcomes(design, _MEANS, spreads)
+    total = _ROW + _CLUSTER + _CLUSTER_PERIOD
+    within, across = (_CLUSTER + _CLUSTER_PERIOD) / total, _CLUSTER / total
+    return Outcomes(design, _MEANS, spreads * math.sqrt(total), within, across)

@@ -1,0 +1,108 @@
+"""Drawing labels for n rows as bits: by coin, by shuffle, or every way there is."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import combinations, islice
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from didperm.methods.bits import Bits, count, pack, words_for
+
+_SMALL_SHUFFLE = 40_000
+"""Up to this many labels in all, shuffling them one by one is the quicker way."""
+_BIAS_DIGITS = 7
+
+
+def coins(rng: Generator, n: int, draws: int) -> Bits:
+    """Each row is in or out by a fair coin."""
+    bits = _random_words(rng, (words_for(n), draws))
+    bits[-1] &= np.uint64((1 << (n - 1) % 64 + 1) - 1)
+    return bits
+
+
+def shuffle(rng: Generator, sizes: Sequence[int], draws: int) -> list[Bits]:
+    """Deal the rows at random into parts of these sizes."""
+    n = sum(sizes)
+    if n * draws <= _SMALL_SHUFFLE:
+        part = np.tile(np.repeat(np.arange(len(sizes)), sizes), (draws, 1))
+        return _pack_parts(rng.permuted(part, axis=1, out=part), len(sizes))
+    free = np.repeat(pack(np.ones((1, n), dtype=bool)), draws, axis=1)
+    *smaller, largest = np.argsort(sizes, kind="stable").tolist()
+    parts, pool = {largest: free}, n
+    for k in smaller:
+        parts[k] = _subset(rng, free, n, pool, sizes[k])
+        free ^= parts[k]
+        pool -= sizes[k]
+    return [parts[k] for k in range(len(sizes))]
+
+
+def count_shuffles(sizes: Sequence[int]) -> float:
+    """How many different shuffles there are. Infinite if far too many to list."""
+    log = math.lgamma(sum(sizes) + 1) - sum(math.lgamma(size + 1) for size in sizes)
+    return round(math.exp(log)) if log < 20 else math.inf
+
+
+def every_shuffle(sizes: Sequence[int], chunk: int) -> Iterator[list[Bits]]:
+    """Each different shuffle once, `chunk` at a time."""
+    *smaller, largest = np.argsort(sizes, kind="stable").tolist()
+    dealt = np.repeat(smaller, [sizes[k] for k in smaller])
+    deals = _deals(range(sum(sizes)), [sizes[k] for k in smaller])
+    while rows := list(islice(deals, chunk)):
+        part = np.full((len(rows), sum(sizes)), largest, dtype=np.int8)
+        np.put_along_axis(part, np.array(rows), dealt, axis=1)
+        yield _pack_parts(part, len(sizes))
+
+
+def _deals(rows: Sequence[int], sizes: Sequence[int]) -> Iterator[tuple[int, ...]]:
+    for first in combinations(rows, sizes[0]):
+        if len(sizes) == 1:
+            yield first
+        else:
+            rest = [row for row in rows if row not in first]
+            yield from (first + later for later in _deals(rest, sizes[1:]))
+
+
+def _pack_parts(part: NDArray[np.integer], parts: int) -> list[Bits]:
+    return [pack(part == k) for k in range(parts)]
+
+
+def _subset(rng: Generator, free: Bits, n: int, pool: int, size: int) -> Bits:
+    """Choose `size` of each draw's `pool` free rows, which is at most half of them.
+
+    Biased coins choose a little too few, 64 rows at a stroke, and rows picked at random make up the
+    rest. No step favours one free row over another, so every subset is equally likely.
+    """
+    draws = free.shape[1]
+    aim = max(0.0, size - 1.2 * math.sqrt(size * (1 - size / pool)))
+    bias = int(aim / pool * 2**_BIAS_DIGITS)
+    bits = _biased_coins(rng, free, bias)
+    short = size - count(bits)
+    while (over := np.flatnonzero(short < 0)).size:
+        again = _biased_coins(rng, free.take(over, axis=1), bias)
+        bits[:, over], short[over] = again, size - count(again)
+
+    while (unfinished := np.flatnonzero(short)).size:
+        draw = np.repeat(unfinished, short[unfinished])
+        row = rng.integers(n, size=draw.size, dtype=np.uint32)
+        place = (row >> 6) * np.intp(draws) + draw
+        np.bitwise_or.at(bits.ravel(), place, free.take(place) & (np.uint64(1) << (row & 63)))
+        short[unfinished] = size - count(bits.take(unfinished, axis=1))
+    return bits
+
+
+def _biased_coins(rng: Generator, free: Bits, bias: int) -> Bits:
+    """Each free row is in with chance bias / 2**_BIAS_DIGITS, built up one binary digit a time."""
+    bits = np.zeros(free.shape, dtype=np.uint64)
+    for digit in range(_BIAS_DIGITS):
+        if bias >> digit & 1:
+            bits |= _random_words(rng, free.shape)
+        elif bias % (1 << digit):
+            bits &= _random_words(rng, free.shape)
+    bits &= free
+    return bits
+
+
+def _random_words(rng: Generator, shape: tuple[int, ...]) -> Bits:
+    return rng.bit_generator.random_raw(shape)

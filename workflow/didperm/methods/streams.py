@@ -1,0 +1,11 @@
+"""Random streams that depend on the seed and on what they are for, and on nothing else."""
+
+import hashlib
+
+import numpy as np
+
+
+def stream(seed: int, *purpose: str | int) -> np.random.Generator:
+    """An independent generator for each purpose: a method, or a grid point and its block."""
+    digest = hashlib.sha256("/".join(map(str, purpose)).encode()).digest()
+    return np.random.default_rng([int.from_bytes(digest, "big"), seed])

@@ -1,0 +1,80 @@
+"""From a variance to a t-test, for one sample or for a batch."""
+
+import math
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import stdtr, stdtrit
+
+from didperm.methods.batch import Batch, Undefined
+from didperm.methods.effects import anchors_for
+from didperm.methods.result import Result
+from didperm.sample import FloatArray
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`scale` × estimate / √`variance` is referred to t(`df`)."""
+
+    variance: FloatArray
+    df: FloatArray | int
+    scale: FloatArray | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class TTest:
+    """A test with a t reference. Use it to decorate the function that gives the `Fit`."""
+
+    fit: Callable[[Batch], Fit]
+    varies_with_effect: bool = False
+    """A variance that is made of residuals alone does not."""
+
+    def test(self, batch: Batch, blank: Result, draws: int, rng: Generator) -> Result:
+        """Fill in the result for a batch of one."""
+        if not batch.centred.any():
+            raise Undefined("the outcome is constant, so the standard error is zero")
+        fit = self._checked_fit(batch)
+        se, df = math.sqrt(fit.variance[0]), np.ravel(fit.df)[0].item()
+        scale = None if fit.scale is None else fit.scale[0].item()
+        p = float(_p_value(np.array([blank.estimate]), fit.variance, fit)[0])
+        reach = -float(stdtrit(df, blank.alpha / 2)) * se / (scale or 1)
+        return replace(
+            blank,
+            p_value=p,
+            reject=p <= blank.alpha,
+            std_error=se,
+            df=df,
+            scale=scale,
+            statistic=blank.estimate / se,
+            ci_low=blank.estimate - reach,
+            ci_high=blank.estimate + reach,
+            warnings=fit.warnings,
+        )
+
+    def p_values(self, batch: Batch, effects: FloatArray, draws: int, rng: Generator) -> FloatArray:
+        """(effects, R) p-values."""
+        anchors, weights = anchors_for(effects, 2 if self.varies_with_effect else 0)
+        fits = [self._checked_fit(batch.shifted(anchor[None])) for anchor in anchors]
+        variance = weights @ np.array([fit.variance for fit in fits])
+        return _p_value(batch.estimate + effects[:, None], variance, fits[0])
+
+    def _checked_fit(self, batch: Batch) -> Fit:
+        fit = self.fit(batch)
+        if np.min(fit.df) == 0:
+            raise Undefined("all rows are in one cluster")
+        if (fit.variance <= batch.rounding**2).all():
+            raise Undefined(
+                "the standard error is zero but for rounding, as happens when no cell's "
+                "outcome varies or each group is one cluster"
+            )
+        return fit
+
+
+def _p_value(estimate: FloatArray, variance: FloatArray, fit: Fit) -> FloatArray:
+    ratio = np.abs(estimate) / np.sqrt(variance) * (1 if fit.scale is None else fit.scale)
+    # A p-value too small for a float is still not zero.
+    return np.maximum(2 * stdtr(fit.df, -ratio), sys.float_info.min)

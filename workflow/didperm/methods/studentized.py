@@ -1,0 +1,141 @@
+"""The studentized permutation test: rows or whole clusters are shuffled, and t-ratios compared."""
+
+import copy
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from didperm.methods.batch import Batch, Undefined
+from didperm.methods.bits import Bits, sums
+from didperm.methods.inversion import invert
+from didperm.methods.resampling import Resampling, finite_or_none
+from didperm.methods.result import Result
+from didperm.methods.scheme import Draws, Scheme, Shuffle
+from didperm.sample import CONTRAST, FloatArray
+
+
+class ByRow(Shuffle):
+    """Rows are dealt into cells of the same sizes."""
+
+    def margins(self) -> FloatArray:
+        return self.batch.sizes
+
+    @cached_property
+    def variance(self) -> FloatArray:
+        squares = self.batch.sum_by_cell(self.batch.residuals**2)
+        return (squares * self.weights_of_squares).sum(axis=1)
+
+    @cached_property
+    def weights_of_squares(self) -> FloatArray:
+        """(D, 4) for Σ s²/n, where a cell of one row borrows the pooled variance."""
+        sizes = self.batch.sizes
+        pooled = (sizes == 1).sum(axis=1, keepdims=True) / (self.batch.n - 4)
+        return pooled + (sizes > 1) / np.maximum(sizes * (sizes - 1), 1)
+
+    @cached_property
+    def columns(self) -> FloatArray:
+        return np.array([self.outcome, self.outcome**2])
+
+    def evaluate(self, labels: list[Bits]) -> Draws:
+        sizes = self.batch.sizes[0]
+        # The largest cell gets what is left, as that loses the least accuracy.
+        order = np.argsort(sizes, kind="stable")
+        totals = [sums(labels[cell], self.columns) for cell in order[:3]]
+        totals.append(self.columns.sum(axis=2, keepdims=True) - sum(totals))
+        estimate, variance = np.zeros((2, *totals[0].shape[1:]))
+        for cell, (total, squares) in zip(order, totals, strict=True):
+            mean = total / sizes[cell]
+            estimate += CONTRAST[cell] * mean
+            variance += self.weights_of_squares[0, cell] * (squares - total * mean)
+        return Draws(estimate, np.ones((1, estimate.shape[1]), dtype=bool), variance)
+
+
+class ByCluster(Shuffle):
+    """Treatment is shuffled among whole clusters."""
+
+    def margins(self) -> FloatArray:
+        in_group = self.batch.cluster_sizes.reshape(1, -1, 2, 2).any(axis=3)
+        if in_group.all(axis=2).any():
+            raise Undefined("treatment varies within a cluster, so clusters cannot be shuffled")
+        return in_group.sum(axis=1)
+
+    @cached_property
+    def variance(self) -> FloatArray:
+        return self.batch.crve1_factor * self.batch.cluster_variance
+
+    @property
+    def outcome(self) -> FloatArray:
+        return self.batch.centred_by_period
+
+    @cached_property
+    def columns(self) -> FloatArray:
+        """(14, R, G) each cluster's rows and total, pre then post, and their products in pairs."""
+        rows, totals = (
+            values.reshape(len(values), -1, 2, 2).sum(axis=2).transpose(2, 0, 1)
+            for values in (
+                self.batch.cluster_sizes,
+                self.batch.sum_by_cluster_and_cell(self.outcome),
+            )
+        )
+        terms = np.concatenate([np.broadcast_to(rows, totals.shape), totals])
+        return np.concatenate([terms, terms[_FIRST] * terms[_SECOND]])
+
+    def evaluate(self, labels: list[Bits]) -> Draws:
+        # The larger group gets what is left, as that loses the least accuracy.
+        smaller = int(np.argmin(self.part_sizes))
+        totals = sums(labels[smaller], self.columns)
+        one = _change_over_time(totals)
+        other = _change_over_time(self.columns.sum(axis=2, keepdims=True) - totals)
+        estimate = one.estimate - other.estimate
+        assert one.variance is not None and other.variance is not None
+        variance = self.batch.crve1_factor * (one.variance + other.variance)
+        return Draws(estimate if smaller else -estimate, one.valid & other.valid, variance)
+
+
+_FIRST, _SECOND = np.triu_indices(4)
+_TIMES_IN_SQUARE = np.where(_FIRST == _SECOND, 1.0, 2.0)
+
+
+def _change_over_time(totals: FloatArray) -> Draws:
+    """One group's change in mean, and the sum of its clusters' squared scores."""
+    rows = np.maximum(totals[:2], 1)
+    means = totals[2:4] / rows
+    signed = np.array([-1.0, 1.0])[:, None, None] / rows
+    # A cluster's score is this combination of its rows and totals.
+    score = np.concatenate([-means * signed, signed])
+    variance = np.einsum(
+        "k,krm,krm,krm->rm", _TIMES_IN_SQUARE, score[_FIRST], score[_SECOND], totals[4:]
+    )
+    return Draws(means[1] - means[0], totals[:2, :1].all(axis=0), variance)
+
+
+def _scheme(batch: Batch) -> Scheme:
+    return ByRow(batch) if batch.cluster is None else ByCluster(batch)
+
+
+class _WithInterval(Resampling):
+    def test(self, batch: Batch, blank: Result, draws: int, rng: Generator) -> Result:
+        same_draws = copy.deepcopy(rng)
+        result = super().test(batch, blank, draws, rng)
+        low, high, gaps = invert(self.scheme, batch, result, draws, same_draws)
+        warnings = list(result.warnings)
+        if math.isinf(low) or math.isinf(high):
+            warnings.append("The interval is unbounded: some effects of any size are not rejected.")
+        if gaps:
+            warnings.append("The effects not rejected have a gap; the interval spans them all.")
+        variance = self.scheme(batch).variance
+        assert variance is not None
+        return replace(
+            result,
+            std_error=math.sqrt(variance[0]) if variance[0] > batch.rounding[0] ** 2 else 0.0,
+            ci_low=finite_or_none(low),
+            ci_high=finite_or_none(high),
+            warnings=tuple(warnings),
+        )
+
+
+studentized = _WithInterval(_scheme)
+without_interval = Resampling(_scheme)
