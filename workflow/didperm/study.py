@@ -4,13 +4,34 @@ import csv
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
-from typing import Any, Self
+from typing import Any, Self, TypedDict
 
 from didperm.errors import InputError
 from didperm.settings import MAX_ROWS, check_count
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 _LISTS = ("treated", "control", "post", "wide", "missing")
+
+
+class StudySettings(TypedDict, total=False):
+    """The keywords that `Study.of` takes, so that an editor can complete and check them."""
+
+    outcome: str | None
+    group: str | None
+    time: str
+    treated: Any
+    control: Any
+    post: Any
+    post_from: Any
+    cluster: str | None
+    wide: Iterable[str] | None
+    sheet: str | int | None
+    encoding: str | None
+    separator: str | None
+    header_row: int | None
+    decimal: str | None
+    date_order: str | None
+    missing: Any
 
 
 @dataclass(frozen=True, kw_only=True)

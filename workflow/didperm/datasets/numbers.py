@@ -79,7 +79,7 @@ def read_numbers(
     """
     readings, faults = {}, {}
     for mark in decimal or ".,":
-        numbers = []
+        numbers: list[float] = []
         for value in column.values:
             if (number := read_number(value, mark)) is None:
                 faults[mark] = len(numbers)

@@ -90,7 +90,7 @@ def _arrange(
     column: Column, kind: str, keys: list[tuple[Any, Any]], names: list[Any], ordered: bool
 ) -> Periods:
     """`keys` holds each distinct value's sorting key and whether it is post."""
-    spelt = [name if kind == "number" else spell(name) for name in names]
+    spelt: list[Any] = [name if kind == "number" else spell(name) for name in names]
     # Of a time's spellings, the same one is kept whatever the order of the rows.
     times = dict(sorted(zip(keys, spelt, strict=True)))
     ranks = {key: rank for rank, key in enumerate(times)}

@@ -1,0 +1,166 @@
+"""The commands. Each loads its libraries when it runs, so that `--help` is quick."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+import didperm
+from didperm import settings
+from didperm.cli import options
+from didperm.cli.options import Format, option, with_study_options
+from didperm.cli.output import progress_bar, show
+from didperm.cli.plots import check_plots
+from didperm.errors import InputError
+from didperm.methods.registry import METHODS, check_methods
+from didperm.study import as_list
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"didperm {didperm.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def didperm_(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Permutation tests for difference-in-differences on small or lopsided data.
+
+    \b
+    Examples:
+      didperm infer sales.csv --outcome revenue --group pilot --time after
+      didperm calibrate sales.csv --outcome revenue --group pilot --time after
+      didperm rebuild --cores 2
+    """
+
+
+@app.command()
+@with_study_options
+def infer(
+    file: options.File,
+    methods: options.Methods = None,
+    draws: options.Draws = settings.DRAWS,
+    seed: options.Seed = settings.SEED,
+    alpha: options.Alpha = settings.ALPHA,
+    format: options.Output = Format.text,
+    plot: Annotated[
+        Path | None, option("FILE", "Draw the null distributions: .pdf, .png or .svg.")
+    ] = None,
+    plot_trend: Annotated[Path | None, option("FILE", "Draw both groups' means over time.")] = None,
+    **study: Any,
+) -> None:
+    """Estimate an effect, and test whether it is real.
+
+    Lists are comma-separated. Results go to standard output, and warnings to standard error.
+
+    \b
+    Examples:
+      didperm infer sales.csv --outcome revenue --group arm --treated pilot \\
+          --time week --post-from 2024-03-01 --cluster store
+      didperm infer survey.dta --outcome wage --group nj --time wave --post 2 --format latex
+      didperm infer trends.xlsx --wide ours,theirs --time day --post-from 2020-06-03 --plot null.pdf
+    """
+    check_plots(file, plot, plot_trend)
+    if plot and methods and not any(METHODS[m].random for m in check_methods(as_list(methods))):
+        raise InputError("--plot needs a resampling method, such as dual or studentized.")
+    inference = didperm.infer(file, methods=methods, draws=draws, seed=seed, alpha=alpha, **study)
+    show(inference, format)
+    if plot_trend:
+        inference.plot_trend(plot_trend)
+    if plot:
+        inference.plot(plot)
+
+
+@app.command()
+@with_study_options
+def calibrate(
+    file: options.File,
+    methods: options.Methods = None,
+    effects: Annotated[
+        list[str] | None,
+        option("NUMBERS", "True effects, in the outcome's units. By default, a range."),
+    ] = None,
+    replications: Annotated[
+        int, option("N", "How many samples to simulate.")
+    ] = settings.CALIBRATION_REPLICATIONS,
+    draws: options.Draws = settings.CALIBRATION_DRAWS,
+    seed: options.Seed = settings.SEED,
+    alpha: options.Alpha = settings.ALPHA,
+    format: options.Output = Format.text,
+    plot: Annotated[
+        Path | None, option("FILE", "Draw the sizes and power: .pdf, .png or .svg.")
+    ] = None,
+    **study: Any,
+) -> None:
+    """Simulate each test's true size and power on your design.
+
+    \b
+    Example:
+      didperm calibrate sales.csv --outcome revenue --group arm --treated pilot \\
+          --time week --post-from 2024-03-01 --cluster store --effects 0,50,100
+    """
+    check_plots(file, plot)
+    with progress_bar("Simulating") as progress:
+        calibration = didperm.calibrate(
+            file,
+            methods=methods,
+            effects=effects,
+            replications=replications,
+            draws=draws,
+            seed=seed,
+            alpha=alpha,
+            progress=progress,
+            **study,
+        )
+    show(calibration, format)
+    if plot:
+        calibration.plot(plot)
+
+
+class _PassesArgumentsOn(TyperCommand):
+    """Keeps "--", which the parser would swallow, and which ends a list for Snakemake."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        end = args.index("--") if "--" in args else len(args)
+        ctx.args = [*super().parse_args(ctx, args[:end]), *args[end:]]
+        return ctx.args
+
+
+@app.command(
+    cls=_PassesArgumentsOn,
+    options_metavar="[--directory DIR] [ARGUMENTS FOR SNAKEMAKE]",
+    context_settings={
+        "allow_extra_args": True,
+        "ignore_unknown_options": True,
+        "help_option_names": ["--help"],
+    },
+)
+def rebuild(
+    context: typer.Context,
+    directory: Annotated[
+        Path, typer.Option(metavar="DIR", help="Where config.yaml is, and results/ goes.")
+    ] = Path(),
+) -> None:
+    """Rebuild the paper, or the studies in your config.yaml.
+
+    \b
+    Examples:
+      didperm rebuild --directory replication --cores 2
+      didperm rebuild --dry-run
+    """
+    from didperm.pipeline.rebuild import rebuild as run_snakemake
+
+    raise typer.Exit(run_snakemake(directory, context.args))

@@ -1,0 +1,54 @@
+"""Results on standard output; warnings and progress on standard error."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from didperm.cli.options import Format
+
+if TYPE_CHECKING:
+    from didperm.answer import Answer
+
+_PLAIN = str.maketrans(
+    {"≤": "<=", "α": "alpha", "−": "-", "±": "+/-", "∞": "inf"}
+    | dict(zip("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789", strict=True))
+)
+
+
+def show(answer: "Answer", form: Format) -> None:
+    """Text suits the terminal's encoding. The other formats are files, and always UTF-8."""
+    if form is Format.text:
+        _print(answer.to_text() + "\n")
+    else:
+        sys.stdout.buffer.write(getattr(answer, f"to_{form}")().encode())
+        sys.stdout.buffer.flush()
+    for warning in answer.warnings:
+        print(f"Warning: {warning}", file=sys.stderr, flush=True)
+    if form is Format.text:
+        _print(answer.conclusion)
+
+
+def _print(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    try:
+        text.encode(encoding)
+    except UnicodeEncodeError:
+        plain = text.replace("×10", "e").translate(_PLAIN)
+        text = plain.encode(encoding, "replace").decode(encoding)
+    # Flushed here, a closed pipe is Typer's to end quietly.
+    print(text, flush=True)
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[int, int], None] | None]:
+    """Yield what moves a bar on a terminal, and None elsewhere."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(description, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
