@@ -1,11 +1,13 @@
 """The entry point: it loads no more than the command needs, and keeps tracebacks for bugs."""
 
 import sys
+import time
 from importlib import import_module
 
 import typer
 
 from didperm.errors import InputError
+from didperm.pipeline.costs import cost_line
 
 
 def main() -> None:
@@ -23,6 +25,7 @@ def main() -> None:
 
 
 def _run_step(arguments: list[str]) -> None:
+    started = time.perf_counter()
     name = arguments[0] if arguments else ""
     module = f"didperm.steps.{name}"
     try:
@@ -33,4 +36,7 @@ def _run_step(arguments: list[str]) -> None:
         raise InputError(f"There is no step {name!r}: copy one from a rule's command.") from None
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
     app.command()(step.main)
-    app(arguments[1:], prog_name=f"didperm step {name}")
+    try:
+        app(arguments[1:], prog_name=f"didperm step {name}")
+    finally:
+        print(cost_line(time.perf_counter() - started), file=sys.stderr)

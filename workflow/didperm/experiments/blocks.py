@@ -1,5 +1,6 @@
 """Replications come in blocks, each with streams of its own, so no split changes a result."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -62,3 +63,8 @@ def with_every_cell(draw: Callable[[int], IntArray], cell_of: IntArray, count: i
         if not again.any():
             return drawn
         drawn[again] = draw(int(again.sum()))
+
+
+def print_progress(done: int, total: int) -> None:
+    """For a job's log."""
+    print(f"{done:,} of {total:,} replications", file=sys.stderr, flush=True)

@@ -1,27 +1,28 @@
 """Rejection rates and their intervals."""
 
+import math
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
-from scipy.stats import binomtest
 
 from didperm.sample import FloatArray
 
 
-def rate(rejections: int, replications: int) -> dict[str, Any]:
+def rate_of(p_values: FloatArray, alpha: float) -> dict[str, Any]:
     """The share rejected, with its 95% Wilson interval."""
-    interval = binomtest(rejections, replications).proportion_ci(method="wilson")
+    rejections, replications = int((p_values <= alpha).sum()), p_values.size
+    # Written out, since importing scipy.stats would take longer than most jobs do.
+    z = NormalDist().inv_cdf(0.975)
+    centre = rejections + z**2 / 2
+    reach = z * math.sqrt(rejections * (1 - rejections / replications) + z**2 / 4)
     return {
         "rejections": rejections,
         "replications": replications,
         "rate": rejections / replications,
-        "ci_low": float(interval.low),
-        "ci_high": float(interval.high),
+        "ci_low": (centre - reach) / (replications + z**2) if rejections else 0.0,
+        "ci_high": (centre + reach) / (replications + z**2) if rejections < replications else 1.0,
     }
-
-
-def rate_of(p_values: FloatArray, alpha: float) -> dict[str, Any]:
-    return rate(int((p_values <= alpha).sum()), p_values.size)
 
 
 def size_adjusted(null: FloatArray, p_values: FloatArray, alpha: float) -> tuple[float, float]:

@@ -1,12 +1,16 @@
 """The stress test: size on lopsided and clustered designs, which the paper does not simulate."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
+from didperm.experiments.blocks import Progress
 from didperm.experiments.outcomes import Outcomes
+from didperm.experiments.rates import rate_of
+from didperm.methods.advice import coin_test_size, imbalance, recommend
+from didperm.methods.batch import Undefined
 from didperm.sample import Sample
 
 VARIANCES = {"equal": 1, "tripled": 3}
@@ -35,3 +39,40 @@ def stressed(design: Sample, variance: str) -> Outcomes:
     total = _ROW + _CLUSTER + _CLUSTER_PERIOD
     within, across = (_CLUSTER + _CLUSTER_PERIOD) / total, _CLUSTER / total
     return Outcomes(design, _MEANS, spreads * math.sqrt(total), within, across)
+
+
+def sizes_under_stress(
+    name: str,
+    design: Sample,
+    method: str,
+    *,
+    replications: int,
+    draws: int,
+    seed: int,
+    alpha: float,
+    progress: Progress | None = None,
+) -> Iterator[dict[str, Any]]:
+    """A row for each of the two variances. None for a method that is undefined on the design."""
+    for variance in VARIANCES:
+        experiment = stressed(design, variance).experiment("stress", name, variance)
+        try:
+            p_values = experiment.p_values(
+                method,
+                np.zeros(1),
+                replications=replications,
+                draws=draws,
+                seed=seed,
+                progress=progress,
+            )
+        except Undefined:
+            return
+        yield {
+            "design": name,
+            "clustered": int(design.cluster is not None),
+            "imbalance": imbalance(design),
+            "variance": variance,
+            "method": method,
+            "recommended": int(method == recommend(design).method),
+            **rate_of(p_values, alpha),
+            "approximate_size": coin_test_size(design, alpha),
+        }

@@ -1,0 +1,31 @@
+"""Rebuild the paper, and run the same tests on the studies in config.yaml. See README.md."""
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+# A config that lists its own analyses stands alone. Any other adjusts config.yaml.
+if "analyses" not in config:
+
+    configfile: "config.yaml"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/data.smk"
+include: "workflow/rules/empirical.smk"
+include: "workflow/rules/experiments.smk"
+include: "workflow/rules/beyond.smk"
+
+
+rule all:
+    """Everything that the config asks for."""
+    default_target: True
+    input:
+        paper_results,
+        beyond_results,
+
+
+rule paper:
+    """The paper's own tables and figures, and the audit."""
+    input:
+        paper_results,

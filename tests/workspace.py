@@ -1,0 +1,79 @@
+"""Running the real workflow in a scratch folder."""
+
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import yaml
+
+ROOT = Path(__file__).parents[1]
+TINY = yaml.safe_load((ROOT / "tests/tiny.yaml").read_text(encoding="utf-8"))
+RAW_FILES = ["inpres_data.dta", "bj_hgd_raw.rda", "public.dat", "dinas_golden_dawn.Rdata"]
+
+
+def _mirror():
+    named = filter(None, os.environ.get("DIDPERM_MIRROR", "").split(os.pathsep))
+    for folder in map(Path, [*named, ROOT / "../shared/data", ROOT / "data/raw"]):
+        if all((folder / name).is_file() for name in RAW_FILES):
+            return folder.resolve()
+    return None
+
+
+MIRROR = _mirror()
+
+
+@dataclass
+class Workspace:
+    folder: Path
+    project: Path = ROOT
+
+    @classmethod
+    def create(cls, folder, config, project=ROOT):
+        folder.mkdir(parents=True, exist_ok=True)
+        workspace = cls(folder, project)
+        workspace.configure(config)
+        return workspace
+
+    def copy(self, folder):
+        shutil.copytree(self.folder, folder, symlinks=True)
+        return Workspace(folder, self.project)
+
+    @property
+    def results(self):
+        return self.folder / "results"
+
+    def configure(self, config):
+        text = yaml.safe_dump(config, sort_keys=False, allow_unicode=True)
+        (self.folder / "config.yaml").write_text(text, encoding="utf-8")
+
+    def start(self, *arguments, output=subprocess.PIPE, **variables):
+        """Start Snakemake, offline and with no mirror unless `variables` say otherwise."""
+        command = [sys.executable, "-m", "snakemake", "--snakefile", self.project / "Snakefile"]
+        environment = os.environ | {"DIDPERM_OFFLINE": "1", "DIDPERM_MIRROR": ""}
+        return subprocess.Popen(
+            [*command, *arguments],
+            cwd=self.folder,
+            env=environment | {name: str(value) for name, value in variables.items()},
+            stdout=output,
+            stderr=subprocess.STDOUT,
+            text=True,
+            start_new_session=True,
+        )
+
+    def run(self, *arguments, succeeds=True, **variables):
+        """Run Snakemake to its end, and return all that it printed."""
+        process = self.start(*arguments, **variables)
+        output = process.communicate()[0]
+        assert (process.returncode == 0) == succeeds, output[-6000:]
+        return output
+
+    def contents(self):
+        """The bytes of every JSON, CSV and .tex result."""
+        return {
+            path.relative_to(self.results).as_posix(): path.read_bytes()
+            for path in self.results.rglob("*")
+            if path.suffix in (".json", ".csv", ".tex")
+        }

@@ -1,0 +1,64 @@
+"""One run at a time in a folder, and a clean start after a run that was killed.
+
+Snakemake's own lock is a file, which outlives `kill -9`, and two runs that start together can both
+pass it. A lock that the kernel holds has neither fault.
+"""
+
+import atexit
+import errno
+import fcntl
+import shutil
+import socket
+from pathlib import Path
+from typing import IO
+
+from didperm.errors import InputError
+
+LOCK = Path(".snakemake/didperm.lock")
+"""Holds the host's name for as long as a run is, or seems to be, under way."""
+DOWNLOAD_MARKS = Path(".snakemake/downloads")
+
+
+def recover() -> None:
+    """If no run is under way, clear away what the last one left."""
+    with _open() as lock:
+        if not _take(lock):
+            return
+        host = lock.read()
+        # On some network file systems a lock is seen by its own host alone.
+        if host == socket.gethostname():
+            shutil.rmtree(".snakemake/locks", ignore_errors=True)
+            for folder in Path("results"), Path("data/raw"):
+                for partial in folder.rglob(".partial-*"):
+                    partial.unlink(missing_ok=True)
+            lock.truncate(0)
+        shutil.rmtree(DOWNLOAD_MARKS, ignore_errors=True)  # so that this run tries again
+
+
+def hold() -> None:
+    """Keep the folder until this process ends."""
+    lock = _open()
+    if not _take(lock):
+        raise InputError("Another run is at work in this folder. Let it end, and run again.")
+    lock.truncate(0)
+    lock.write(socket.gethostname())
+    lock.flush()
+    atexit.register(lock.truncate, 0)
+
+
+def _open() -> IO[str]:
+    LOCK.parent.mkdir(exist_ok=True)
+    lock = LOCK.open("a+", encoding="utf-8")
+    lock.seek(0)
+    return lock
+
+
+def _take(lock: IO[str]) -> bool:
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        if error.errno in (errno.EAGAIN, errno.EACCES):
+            return False
+        # This file system has no such locks. Leave all to Snakemake's own.
+        lock.truncate(0)
+    return True

@@ -1,0 +1,63 @@
+"""From the raw files to tidy tables."""
+
+
+checkpoint download:
+    """Try a dataset's addresses, where neither data/raw nor a mirror has its file."""
+    output:
+        guard.DOWNLOAD_MARKS / "{dataset}",
+    log:
+        "results/logs/download/{dataset}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(300),
+        runtime=minutes(30),
+    params:
+        urls=lambda w: SOURCES[w.dataset].urls,
+        file=lambda w: flags(file=SOURCES[w.dataset].file, sha256=SOURCES[w.dataset].sha256),
+    shell:
+        "didperm step download {params.urls:q} {params.file:q} --tried {output:q} >{log:q} 2>&1"
+
+
+rule fetch:
+    """Bring a dataset's raw file into data/raw, check it, and record its source."""
+    input:
+        after_download,
+    output:
+        "results/data/{dataset}.source.json",
+    log:
+        "results/logs/fetch/{dataset}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(300),
+        runtime=minutes(1),
+    params:
+        dataset=lambda w: w.dataset,
+        origin=raw_origin,
+        code=code("fetch"),
+    shell:
+        "didperm step fetch {params.dataset} {params.origin:q} --output {output:q} >{log:q} 2>&1"
+
+
+rule harmonise:
+    """Tidy one dataset."""
+    input:
+        "results/data/{dataset}.source.json",
+    output:
+        "results/data/{dataset}.csv",
+    log:
+        "results/logs/harmonise/{dataset}.log",
+    group:
+        "prepare"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(1),
+    params:
+        code=code("harmonise"),
+    shell:
+        "didperm step harmonise {input:q} --output {output:q} >{log:q} 2>&1"

@@ -1,0 +1,93 @@
+"""The paper's two experiments."""
+
+
+rule subsample:
+    """Run `dual` on subsamples of one size."""
+    input:
+        lambda w: f"results/empirical/{PLAN.subsampling['analysis']}/sample.csv",
+    output:
+        "results/subsampling/p_values/{n}.npy",
+    log:
+        "results/logs/subsample/{n}.log",
+    cache: True
+    group:
+        "subsampling"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(400),
+        runtime=minutes(1),
+    params:
+        n=lambda w: w.n,
+        settings=lambda w: flags(replications=PLAN.subsampling["replications"], draws=PLAN.subsampling["draws"], seed=PLAN.seed),
+        code=code("subsample", module_of("dual")),
+    shell:
+        "didperm step subsample {input:q} {params.n} {params.settings:q} --output {output:q}"
+        " >{log:q} 2>&1"
+
+
+rule subsampling_rates:
+    """Gather the subsampling experiment."""
+    input:
+        p_values=lambda w: expand(rules.subsample.output, n=PLAN.subsampling["sizes"]),
+        full=lambda w: f"results/empirical/{PLAN.subsampling['analysis']}/dual.json",
+    output:
+        "results/subsampling/rates.csv",
+    log:
+        "results/logs/subsampling_rates.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(300),
+        runtime=minutes(1),
+    params:
+        code=code("subsampling_rates"),
+    shell:
+        "didperm step subsampling_rates {input.p_values:q} --full {input.full:q}"
+        " --output {output:q} >{log:q} 2>&1"
+
+
+rule simulate:
+    """Run one method at one sample size of one design, for every effect."""
+    output:
+        "results/simulation/p_values/{design}/{n}/{method}.{part}.npy",
+    log:
+        "results/logs/simulate/{design}/{n}/{method}.{part}.log",
+    cache: True
+    group:
+        "simulation"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(2),
+    params:
+        point=lambda w: [w.design, w.n, w.method],
+        settings=simulation_settings,
+        code=method_code("simulate"),
+    shell:
+        "didperm step simulate {params.point:q} {params.settings:q} --output {output:q} >{log:q} 2>&1"
+
+
+rule simulation_rates:
+    """Gather the simulation's rejection rates."""
+    input:
+        lambda w: simulated_p_values(PLAN.simulation["methods"]),
+    output:
+        rates="results/simulation/rates.csv",
+        adjusted="results/simulation/adjusted.csv",
+    log:
+        "results/logs/simulation_rates.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(1),
+    params:
+        grid=lambda w: simulation_grid(PLAN.simulation["methods"]),
+        code=code("simulation_rates"),
+    shell:
+        "didperm step simulation_rates results/simulation/p_values {params.grid:q}"
+        " --rates {output.rates:q} --adjusted {output.adjusted:q} >{log:q} 2>&1"

@@ -1,0 +1,159 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The settings of a didperm run. docs/configuration.md explains them.
+
+# Names of methods are checked against the registry, so that a new method needs no line here.
+$defs:
+  methods: &methods {type: array, minItems: 1, items: {type: string}}
+  draws: &draws {type: integer, minimum: 1, maximum: 1000000}
+  replications: &replications {type: integer, minimum: 1, maximum: 1000000}
+  seed: &seed {type: integer, minimum: 0}
+  alpha: &alpha {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+  sizes: &sizes {type: array, minItems: 1, items: {type: integer, minimum: 5, maximum: 1000000}}
+  effects: &effects {type: array, maxItems: 100, items: {type: number}}
+  section: {type: &section [object, boolean, "null"]}
+  column: &column {type: [string, integer]}
+  labels: &labels
+    type: [string, number, boolean, array]
+    items: {type: [string, number, boolean]}
+  name: &name
+    pattern: ^[A-Za-z0-9][A-Za-z0-9_-]*\Z
+    description: a name is part of file names, so it holds only a-z, A-Z, digits, _ and -
+
+type: object
+additionalProperties: false
+properties:
+  seed: *seed
+  draws: *draws
+  alpha: *alpha
+  methods: *methods
+  mirrors: {type: array, items: {type: string}, default: [../shared/data]}
+  require_data: {type: boolean, default: false}
+
+  analyses:
+    type: [object, "null"]
+    default: {}
+    propertyNames: *name
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [time]
+      allOf:
+        - oneOf: [{required: [file]}, {required: [dataset]}]
+          description: give either `file` or `dataset`
+        - oneOf: [{required: [outcome, group]}, {required: [wide]}]
+          description: give either `outcome` and `group`, or `wide`
+      properties:
+        title: {type: [string, number]}
+        file: {type: string, minLength: 1}
+        dataset: {enum: [inpres, ben_jerrys, card_krueger, dinas]}
+        outcome: *column
+        group: *column
+        time: *column
+        cluster: {type: [string, integer, "null"]}
+        wide: {type: array, minItems: 2, maxItems: 2, items: *column}
+        treated: *labels
+        post: *labels
+        post_from: {type: [string, number]}
+        sheet: {type: [string, integer]}
+        encoding: {type: string}
+        separator: {type: string}
+        header_row: {type: integer, minimum: 1}
+        decimal: {type: string}
+        date_order: {enum: [dmy, mdy, ymd]}
+        methods: *methods
+        draws: *draws
+        seed: *seed
+        alpha: *alpha
+
+  subsampling:
+    type: *section
+    default: null
+    additionalProperties: false
+    required: [analysis, sizes]
+    properties:
+      analysis: {type: string}
+      sizes: *sizes
+      replications: {<<: *replications, default: 1000}
+      draws: {<<: *draws, default: 499}
+
+  simulation:
+    type: *section
+    default: null
+    additionalProperties: false
+    required: [designs]
+    properties:
+      methods: {<<: *methods, default: [dual, single, hc0, crve1, jackknife]}
+      replications: {<<: *replications, default: 5000}
+      replications_per_job: {<<: *replications, default: 5000}
+      draws: *draws
+      coefficients:
+        type: object
+        default: {}
+        additionalProperties: false
+        properties:
+          intercept: {type: number, default: 1}
+          post: {type: number, default: 0.5}
+          treated: {type: number, default: 0.3}
+          kappa: {type: number, exclusiveMinimum: -1, default: 2}
+      designs:
+        type: object
+        additionalProperties: false
+        properties:
+          gaussian: &grid
+            type: *section
+            additionalProperties: false
+            required: [sizes]
+            properties:
+              sizes: *sizes
+              effects: {<<: *effects, default: [0]}
+          NG1: *grid
+          NG2: *grid
+          H1: *grid
+          H2: *grid
+          H3: *grid
+      beyond:
+        type: *section
+        default: null
+        additionalProperties: false
+        properties:
+          methods: {<<: *methods, default: [studentized, jackknife_adjusted]}
+          draws: {<<: *draws, default: 499}
+
+  calibration:
+    type: *section
+    default: {}
+    additionalProperties: false
+    properties:
+      methods: *methods
+      effects: *effects
+      replications: *replications
+      draws: *draws
+
+  stress:
+    type: *section
+    default: null
+    additionalProperties: false
+    required: [designs]
+    properties:
+      methods: {<<: *methods, default: [dual, single, crve1, studentized, jackknife_adjusted]}
+      replications: {<<: *replications, default: 20000}
+      draws: {<<: *draws, default: 199}
+      designs:
+        type: object
+        propertyNames: *name
+        additionalProperties:
+          type: *section
+          additionalProperties: false
+          if: {type: object}
+          then:
+            oneOf: [{required: [cells]}, {required: [analysis]}, {required: [clusters, treated, rows]}]
+            description: give `cells`, or `analysis`, or `clusters`, `treated` and `rows`
+          properties:
+            title: {type: string}
+            cells: {type: array, minItems: 4, maxItems: 4, items: {type: integer, minimum: 1}}
+            analysis: {type: string}
+            clusters: {type: integer, minimum: 2, maximum: 100000}
+            treated: {type: array, minItems: 1, items: {type: integer}}
+            rows:
+              oneOf: [{type: integer, minimum: 1}, {const: growing}]
+              description: give a whole number, or `growing`
