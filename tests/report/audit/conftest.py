@@ -9,18 +9,22 @@ from pathlib import Path
 from statistics import NormalDist
 
 import pytest
+import yaml
 
 from didperm import storage
 from didperm.methods.result import Result
+from didperm.pipeline.plan import Plan
 from didperm.report.audit.grid import SUBSAMPLING, Point
 from didperm.report.audit.paper import Paper
+from didperm.report.audit.planned import setup_of
 from didperm.report.audit.rebuilt import Rebuilt
-from didperm.report.audit.setup import Setup
 from didperm.report.audit.tolerance import Measure
 from didperm.report.audit.verdicts import judge
 from didperm.sample import Sample
 
-PUBLISHED = Path(__file__).parents[3] / "data/published.yaml"
+CHECKOUT = Path(__file__).parents[3]
+CONFIG = yaml.safe_load((CHECKOUT / "config.yaml").read_text(encoding="utf-8")) | {"stress": None}
+PUBLISHED = CHECKOUT / "data/published.yaml"
 PAPER = Paper.read(PUBLISHED)
 CLAIMS = {claim.id: claim for claim in PAPER.claims()}
 METHODS = [*PAPER.methods, *PAPER.other_readings.values()]
@@ -28,25 +32,15 @@ EFFECTS = [0.25, 0.5, 0.75, 1, 1.5, 2]
 
 
 class Run:
-    """Settings and results in memory. They go to disk whenever a verdict is asked for."""
+    """The shipped config, and results that go to disk whenever a verdict is asked for."""
 
     published = PUBLISHED
     paper = PAPER
 
     def __init__(self, folder):
         self.folder = folder
-        self.settings = {
-            "alpha": 0.05,
-            "draws": 4999,
-            "methods": list(METHODS),
-            "analyses": copy.deepcopy({k: v["definition"] for k, v in PAPER.analyses.items()}),
-            "missing": [],
-            "subsampling": {"analysis": "ben_jerrys", "draws": 499},
-            "simulation": {
-                "draws": 4999,
-                "coefficients": {"intercept": 1, "post": 0.5, "treated": 0.3, "kappa": 2},
-            },
-        }
+        self.config = copy.deepcopy(CONFIG)
+        self.missing = []
         self.overviews = {name: _overview(name) for name in PAPER.analyses}
         self.results = {(a, m): _result(a, m) for a in PAPER.analyses for m in METHODS}
         # The estimate is 1 and the standard deviation 1.56.
@@ -61,7 +55,7 @@ class Run:
 
     @property
     def setup(self):
-        return Setup(**self.settings)
+        return _setup(json.dumps(self.config, default=str), tuple(self.missing))
 
     def write(self):
         """Only the files that the rule would declare, so that reading another is an error."""
@@ -100,6 +94,11 @@ class Run:
 @pytest.fixture
 def run(tmp_path):
     return Run(tmp_path)
+
+
+@cache
+def _setup(config, missing):
+    return setup_of(Plan.of(json.loads(config)).without(missing), PAPER)
 
 
 def _overview(name):

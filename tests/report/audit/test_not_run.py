@@ -9,12 +9,16 @@ DINAS = ("mean/dinas", "estimate/dinas", "p/dinas", "text/dinas", "text/applicat
 
 def settings(*keys, **values):
     def alter(run):
-        section = run.settings
+        section = run.config
         for key in keys:
             section = section[key]
         section.update(values)
 
     return alter
+
+
+def result(analysis, method, **values):
+    return lambda run: run.results[analysis, method].update(values)
 
 
 def without_rates(**coordinates):
@@ -25,12 +29,11 @@ def without_rates(**coordinates):
 
 
 def lose_dinas(run):
-    del run.settings["analyses"]["dinas"]
-    run.settings["missing"] = ["dinas"]
+    run.missing = ["dinas"]
 
 
 def own_study_named_dinas(run):
-    definition = run.settings["analyses"]["dinas"]
+    definition = run.config["analyses"]["dinas"]
     del definition["dataset"]
     definition["file"] = "mine.csv"
 
@@ -39,26 +42,28 @@ def own_study_named_dinas(run):
     ("alter", "claims", "reason"),
     [
         (lose_dinas, DINAS, "the dataset dinas is missing"),
-        (lambda run: run.settings["analyses"].pop("dinas"), DINAS, "not among the analyses"),
+        (lambda run: run.config["analyses"].pop("dinas"), DINAS, "not among the analyses"),
         (own_study_named_dinas, DINAS, "differs in dataset, file"),
         (settings("analyses", "dinas", post=2015), DINAS, "differs in post"),
         (settings("analyses", "ben_jerrys", cluster="date"), SUBSAMPLED, "differs in cluster"),
         (
-            lambda run: run.settings["methods"].remove("hc0"),
+            lambda run: run.config["methods"].remove("hc0"),
             ("p/dinas/hc0", "text/dinas/all"),
             "hc0 is not",
         ),
         (
-            lambda run: run.results["dinas", "dual"].update(draws=999),
+            result("dinas", "dual", draws=999),
             ("p/dinas/dual",),
             "999 draws",
         ),
         (
-            lambda run: run.results["dinas", "hc0"].update(p_value=None),
+            result("dinas", "hc0", p_value=None),
             ("p/dinas/hc0",),
             "no p-value",
         ),
-        (settings(alpha=0.1), (*SIMULATED, *SUBSAMPLED, "text/inpres/within_null"), "alpha is 0.1"),
+        (settings(alpha=0.1), (*SIMULATED, *SUBSAMPLED), "alpha is 0.1"),
+        (settings("analyses", "ben_jerrys", alpha=0.1), SUBSAMPLED, "alpha is 0.1"),
+        (result("inpres", "dual", alpha=0.1), ("text/inpres/within_null",), "alpha is 0.1"),
         (settings(simulation=None), SIMULATED, "switched off"),
         (settings("simulation", draws=499), SIMULATED, "499 draws"),
         (lambda run: setattr(run, "replications", 4999), SIMULATED, "4,999 replications"),
@@ -75,7 +80,7 @@ def own_study_named_dinas(run):
         (settings(subsampling=None), SUBSAMPLED, "switched off"),
         (settings("subsampling", analysis="dinas"), SUBSAMPLED, "is of dinas"),
         (settings("subsampling", draws=99), SUBSAMPLED, "99 draws"),
-        (settings(draws=999), ("subsampling/full/rate",), "999 draws"),
+        (result("ben_jerrys", "dual", draws=999), ("subsampling/full",), "999 draws"),
         (lambda run: run.subsamples.pop(50), ("subsampling/50", "text/subsampling/mono"), "n = 50"),
         (lambda run: run.subsamples[50].update(replications=100), ("subsampling/50",), "100 repl"),
         (
@@ -98,12 +103,14 @@ def test_a_reduced_or_altered_set_up_is_not_run(run, alter, claims, reason):
 
 def test_stale_files_are_not_read(run):
     run.write()
-    run.settings.update(analyses={}, subsampling=None, simulation=None)
+    run.config["simulation"] = None
+    run.missing = ["inpres", "ben_jerrys", "card_krueger", "dinas"]
     assert {outcome.verdict for outcome in run.audit().values()} == {"not run"}
 
 
 def test_another_seed_and_a_larger_run_are_audited(run):
     run.replications = 20_000
-    run.settings["simulation"]["draws"] = 9999
+    run.config["seed"] = 1
+    run.config["simulation"]["draws"] = 9999
     run.results["dinas", "dual"].update(seed=1, draws=9999)
     assert "not run" not in {outcome.verdict for outcome in run.audit().values()}

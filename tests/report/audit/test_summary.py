@@ -9,7 +9,7 @@ from didperm.steps.audit import main
 
 def test_the_three_outputs_tell_one_story_and_lead_with_what_differs(run):
     run.results["dinas", "hc0"]["p_value"] = 0.06
-    run.settings["subsampling"] = None
+    run.config["subsampling"] = None
     run.write()
     main(run.published, run.setup.to_json(), run.folder)
 

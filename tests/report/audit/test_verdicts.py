@@ -147,7 +147,7 @@ def test_another_method_is_offered_only_if_its_p_value_fits(run):
     run.results["dinas", "cr0"]["p_value"] = 0.06
     assert "no reading tried" in run.judge("p/dinas/hc0").note
 
-    run.settings["methods"].remove("cr0")
+    run.config["methods"].remove("cr0")
     outcome = run.judge("p/dinas/hc0")
     assert outcome.verdict == "differs"
     assert "cr0 is not among the methods" in outcome.note

@@ -121,7 +121,7 @@ def agree(claim: Claim, rebuilt: Rebuilt) -> Finding:
 
 def null_bounds(claim: Claim, rebuilt: Rebuilt) -> Finding:
     results = [rebuilt.result(claim.terms["analysis"], m) for m in claim.terms["methods"]]
-    rebuilt.require_alpha()
+    rebuilt.require_alpha(results[0].alpha)
     bounds = " and ".join(f"[{r.null_low:.3f}, {r.null_high:.3f}] ({r.method})" for r in results)
     holds = all(result.outside_null_bounds == claim.terms["outside"] for result in results)
     return Finding(holds, f"{results[0].estimate:.3f} against {bounds}", "none")

@@ -39,13 +39,13 @@ class Rebuilt:
 
     def result(self, analysis: str, method: str) -> Result:
         self._require_analysis(analysis)
-        if method not in self.setup.methods:
+        if method not in self.setup.methods[analysis]:
             raise NotRun(f"{method} is not among the methods")
         result = Result.from_dict(storage.read_json(self.results / files.result(analysis, method)))
         if result.p_value is None:
             raise NotRun(f"{method} gave no p-value on {analysis}")
-        if result.draws is not None and not result.exact:
-            _require_enough("each permutation test", "draws", result.draws, self.paper.draws)
+        if result.draws is not None:
+            _require_enough("a permutation test", "draws", result.draws, self.paper.draws)
         return result
 
     def p_value(self, analysis: str, method: str) -> Measure:
@@ -81,12 +81,13 @@ class Rebuilt:
     def full_sample(self) -> Row:
         """The last line of the subsampling table."""
         row = self._subsampling_rows[-1]
-        _require_enough("each permutation test", "draws", self.setup.draws, self.paper.draws)
+        # Its decision is that of this test, which must have had enough draws.
+        self.result(self.paper.subsampling["analysis"], self.paper.subsampling["method"])
         return row
 
-    def require_alpha(self) -> None:
-        if self.setup.alpha != self.paper.alpha:
-            raise NotRun(f"alpha is {self.setup.alpha:g}, and the paper's is {self.paper.alpha:g}")
+    def require_alpha(self, alpha: float) -> None:
+        if alpha != self.paper.alpha:
+            raise NotRun(f"alpha is {alpha:g}, and the paper's is {self.paper.alpha:g}")
 
     def _require_analysis(self, analysis: str) -> None:
         if reason := self.setup.why_not(self.paper, analysis):
@@ -96,8 +97,9 @@ class Rebuilt:
         simulation = self.setup.simulation
         if simulation is None:
             raise NotRun("the simulation is switched off")
-        self.require_alpha()
-        _require_enough("the simulation", "draws", simulation["draws"], self.paper.draws)
+        self.require_alpha(simulation["alpha"])
+        printed_draws = self.paper.simulation["draws"]
+        _require_enough("the simulation", "draws", simulation["draws"], printed_draws)
         for name, printed in self.paper.table(design)["coefficients"].items():
             if (ours := simulation["coefficients"][name]) != printed:
                 raise NotRun(f"the simulation's {name} is {ours:g}, and the paper's is {printed:g}")
@@ -124,7 +126,7 @@ class Rebuilt:
             raise NotRun("the subsampling is switched off")
         if ours["analysis"] != printed["analysis"]:
             raise NotRun(f"the subsampling is of {ours['analysis']}, not {printed['analysis']}")
-        self.require_alpha()
+        self.require_alpha(ours["alpha"])
         _require_enough("the subsampling", "draws", ours["draws"], printed["draws"])
         return self._read(files.SUBSAMPLING_RATES)
 

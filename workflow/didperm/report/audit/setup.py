@@ -27,17 +27,16 @@ def result(analysis: str, method: str) -> str:
 class Setup:
     """The settings that decide whether a result stands for the paper's. The seed is not one."""
 
-    alpha: float
-    draws: int
-    methods: list[str]
     analyses: dict[str, dict[str, Any]]
     """The definition of each analysis that was built."""
+    methods: dict[str, list[str]]
+    """The methods run on each. A result records its own alpha and draws."""
     missing: list[str]
     """The datasets that could not be had."""
     subsampling: dict[str, Any] | None
-    """Its `analysis` and `draws`, if it ran."""
+    """Its `analysis`, `alpha` and `draws`, if it ran."""
     simulation: dict[str, Any] | None
-    """Its `draws` and `coefficients`, if it ran."""
+    """Its `alpha`, `draws` and `coefficients`, if it ran."""
 
     @classmethod
     def from_json(cls, text: str) -> Self:
@@ -61,12 +60,11 @@ class Setup:
 
     def files(self, paper: Paper) -> list[str]:
         """Everything under results/ that the audit may read: what its rule must declare."""
-        wanted = [*paper.methods, *paper.other_readings.values()]
         files = []
         for analysis in paper.analyses:
             if not self.why_not(paper, analysis):
                 files += [overview(analysis), sample(analysis)]
-                files += [result(analysis, method) for method in wanted if method in self.methods]
+                files += [result(analysis, method) for method in self.methods[analysis]]
         if self.subsampling is not None:
             files += [SUBSAMPLING_RATES]
         if self.simulation is not None:

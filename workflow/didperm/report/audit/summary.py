@@ -3,7 +3,15 @@
 from collections import Counter
 from typing import Any
 
+from didperm.report.audit.tolerance import STANDARD_ERRORS
 from didperm.report.audit.verdicts import DIFFERS, NOT_RUN, VERDICTS, Outcome
+
+TOLERANCES = f"""\
+A mean or an estimate may be one unit off in its last printed digit. A simulated figure, a statement
+about such figures or a permutation p-value may miss by {STANDARD_ERRORS} standard errors, counting
+the Monte Carlo error of both runs, and by rounding. A sentence that reports one of the paper's
+tables must fit that table too. claims.csv gives each claim's reading and tolerance.
+"""
 
 
 def rows(outcomes: list[Outcome]) -> list[dict[str, str]]:
@@ -59,5 +67,5 @@ def markdown(outcomes: list[Outcome]) -> str:
     counts = Counter((o.claim.id.partition("/")[0], o.verdict) for o in outcomes)
     for kind in dict.fromkeys(kind for kind, _ in counts):
         lines += [f"| `{kind}/` | {' | '.join(str(counts[kind, v]) for v in VERDICTS)} |"]
-    lines += ["", "claims.csv has every claim, with its reading and its tolerance.", ""]
+    lines += ["", "## Tolerances", "", TOLERANCES]
     return "\n".join(lines)
