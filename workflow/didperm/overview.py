@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
 from didperm.methods.advice import design_warnings, recommend
@@ -75,7 +75,7 @@ class Overview:
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> Self:
         cells = {name: Cell(**cell) for name, cell in values["cells"].items()}
-        return cls(**values | {"cells": cells, "trend": Trend(**values["trend"])})
+        return replace(cls(**values), cells=cells, trend=Trend(**values["trend"]))
 
 
 def _log10_spaces(sample: Sample) -> dict[str, float]:

@@ -25,7 +25,7 @@ try:
 except InputError as error:
     sys.exit(f"didperm: {error}")
 
-ENVIRONMENT = "didperm"  # the name that envs/environment.yaml gives it
+ENVIRONMENT = str(PROJECT / "envs/environment.yaml")
 SOURCES = load_sources(PROJECT / "data/sources.yaml")
 SUPPLY = Supply(SOURCES, PLAN.require_data, lambda name: checkpoints.download.get(dataset=name))
 

@@ -78,7 +78,8 @@ def design_warnings(sample: Sample) -> tuple[str, ...]:
 
 def method_warnings(sample: Sample, result: Result) -> tuple[str, ...]:
     """Why this result should not be taken at face value."""
-    name, warnings = result.method, []
+    name = result.method
+    warnings: list[str] = []
     if sample.cluster is None or METHODS[name].clustered:
         warnings += design_warnings(sample)
     else:

@@ -156,4 +156,5 @@ class Batch:
 
 def _sum_by(bin_of_row: IntArray, bins: int, values: FloatArray) -> FloatArray:
     index = bin_of_row + bins * np.arange(len(values))[:, None]
-    return np.bincount(index.ravel(), values.ravel(), bins * len(values)).reshape(-1, bins)
+    sums = np.bincount(index.ravel(), values.ravel(), bins * len(values))
+    return np.asarray(sums, dtype=np.float64).reshape(-1, bins)

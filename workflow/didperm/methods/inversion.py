@@ -83,7 +83,7 @@ def _quartics(chunk: Draws, step: float, se: float, ties: Ties) -> FloatArray:
 
 def _extreme_draws(quartics: FloatArray) -> tuple[FloatArray, IntArray]:
     """Points that cut up the line, and how many quartics are positive between neighbours."""
-    cuts = np.sort(_roots(quartics).real, axis=1)
+    cuts = np.sort(_roots(quartics), axis=1)
     beyond = 1 + np.abs(cuts).max(axis=1, keepdims=True)
     probes = np.hstack([-2 * beyond, (cuts[:, :-1] + cuts[:, 1:]) / 2, 2 * beyond])
     positive = (np.polynomial.polynomial.polyval(probes.T, quartics.T[::-1], False) > 0).T
@@ -95,11 +95,14 @@ def _extreme_draws(quartics: FloatArray) -> tuple[FloatArray, IntArray]:
 
 
 def _roots(quartics: FloatArray) -> FloatArray:
-    """Four for each polynomial. One of lower degree is multiplied by x, which adds a root at 0."""
+    """The real parts of four roots each: a cut too many does no harm.
+
+    A polynomial of lower degree is multiplied by x, which adds a root at 0.
+    """
     quartics = quartics.copy()
     for _ in range(4):
         lower = quartics[:, 0] == 0
         quartics[lower] = np.roll(quartics[lower], -1, axis=1)
     companion = np.tile(np.eye(4, k=-1), (len(quartics), 1, 1))
     companion[:, 0] = -quartics[:, 1:] / np.where(quartics[:, :1] == 0, 1, quartics[:, :1])
-    return np.linalg.eigvals(companion)
+    return np.linalg.eigvals(companion).real.astype(np.float64)

@@ -34,7 +34,7 @@ class Dual(Scheme):
         # The outcome sums to zero, so these three sums give those of the four cells.
         weights = np.array([-w[0] - w[2], -w[0] - w[1], w.sum(axis=0)])
         totals = sums(sets, self.outcome).reshape(len(self.batch), 3, -1)
-        return Draws(np.einsum("rkm,km->rm", totals, weights), sizes.all(axis=0)[None])
+        return Draws(np.einsum("rkm,km->rm", totals, weights), sizes.min(axis=0, keepdims=True) > 0)
 
 
 class DualFixed(Dual):

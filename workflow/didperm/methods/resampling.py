@@ -37,7 +37,7 @@ class Resampling:
             ]
         )
         statistic, slack = (x.item() for x in ties.observed(batch.estimate, scheme.variance))
-        extreme = np.count_nonzero(np.abs(null) >= abs(statistic) - slack)
+        extreme = int(np.count_nonzero(np.abs(null) >= abs(statistic) - slack))
         p = float(p_value(extreme, null.size, exact))
         low, high = _quantiles(null, blank.alpha)
         return replace(

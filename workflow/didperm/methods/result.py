@@ -1,6 +1,6 @@
 """What one test says about one sample."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 from didperm.sample import FloatArray
@@ -46,4 +46,4 @@ class Result:
     @classmethod
     def from_dict(cls, values: dict[str, Any], null: FloatArray | None = None) -> Self:
         """The inverse of `to_dict`."""
-        return cls(**values | {"warnings": tuple(values["warnings"]), "null": null})
+        return replace(cls(**values), warnings=tuple(values["warnings"]), null=null)

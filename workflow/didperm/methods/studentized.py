@@ -57,8 +57,8 @@ class ByCluster(Shuffle):
     """Treatment is shuffled among whole clusters."""
 
     def margins(self) -> FloatArray:
-        in_group = self.batch.cluster_sizes.reshape(1, -1, 2, 2).any(axis=3)
-        if in_group.all(axis=2).any():
+        in_group = np.sign(self.batch.cluster_sizes.reshape(1, -1, 2, 2).sum(axis=3))
+        if in_group.sum() > self.batch.clusters:
             raise Undefined("treatment varies within a cluster, so clusters cannot be shuffled")
         return in_group.sum(axis=1)
 
@@ -109,7 +109,7 @@ def _change_over_time(totals: FloatArray) -> Draws:
     variance = np.einsum(
         "k,krm,krm,krm->rm", _TIMES_IN_SQUARE, score[_FIRST], score[_SECOND], totals[4:]
     )
-    return Draws(means[1] - means[0], totals[:2, :1].all(axis=0), variance)
+    return Draws(means[1] - means[0], totals[:2, :1].min(axis=0) > 0, variance)
 
 
 def _scheme(batch: Batch) -> Scheme:
