@@ -64,7 +64,7 @@ def infer(
     return Inference(
         overview=prepared.overview,
         results={name: run(name, prepared.sample, **shared) for name in names},
-        pre_trend=prepared.placebo and run_recommended(prepared.placebo, **shared),
+        pre_trend=run_recommended(prepared.placebo, **shared) if prepared.placebo else None,
     )
 
 
@@ -72,7 +72,7 @@ def calibrate(
     data: Any,
     *,
     methods: Iterable[str] | None = None,
-    effects: Iterable[float] | float | None = None,
+    effects: Iterable[float | str] | float | None = None,
     replications: int = settings.CALIBRATION_REPLICATIONS,
     draws: int = settings.CALIBRATION_DRAWS,
     seed: int = settings.SEED,

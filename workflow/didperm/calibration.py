@@ -30,7 +30,7 @@ class Calibration(Answer):
 
     @property
     def detectable(self) -> dict[str, float | None]:
-        """Each method's smallest effect with 80% power. None if no effect tried reaches it."""
+        """Each method's smallest effect with 80% power. None if it has none."""
         return dict(self._calibrated.detectable)
 
     @property
@@ -46,19 +46,15 @@ class Calibration(Answer):
     def conclusion(self) -> str:
         """What the simulation says of the recommended method."""
         name, alpha = self.recommended, self._calibrated.alpha
-        if name not in self.detectable:
-            return f"Rely on {name}, which was not run: add it to the methods."
-        findings = []
-        for rate in self.rates:
-            if (rate["method"], rate["effect"]) == (name, 0):
-                size = f"its size here is {show.rate(rate['rate'])} at a level of {alpha:g}"
-                if rate["ci_low"] > size_limit(alpha):
-                    return f"Take care: {name} is the recommended test, but {size}."
-                findings.append(size)
-        effect = self.detectable[name]
-        reach = "none of these effects" if effect is None else f"an effect of {show.number(effect)}"
-        findings.append(f"it detects {reach} with 80% power")
-        return f"Rely on {name}: {', and '.join(findings)}."
+        size = next((r for r in self.rates if (r["method"], r["effect"]) == (name, 0)), None)
+        if size is None:
+            return f"The recommended test, {name}, is not among the methods that gave rates."
+        finding = f"its size here is {show.rate(size['rate'])} at a level of {alpha:g}"
+        if size["ci_low"] > size_limit(alpha):
+            return f"Take care: {name} is the recommended test, but {finding}."
+        if (effect := self.detectable[name]) is None:
+            return f"Rely on {name}: {finding}, but no effect gives it 80% power."
+        return f"Rely on {name}: {finding}, and it has 80% power at an effect of {effect:,g}."
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as `--format json` prints it."""

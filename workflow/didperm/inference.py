@@ -96,7 +96,7 @@ class Inference(Answer):
         return self.overview.to_dict() | {
             "warnings": self.warnings,
             "conclusion": self.conclusion,
-            "pre_trend": self.pre_trend and self.pre_trend.to_dict(),
+            "pre_trend": self.pre_trend.to_dict() if self.pre_trend else None,
             "results": {name: result.to_dict() for name, result in self.results.items()},
         }
 

@@ -61,7 +61,7 @@ STUDY = {
     "missing": (
         _MANY,
         "MARKS",
-        "What marks a missing value, in place of NA and the like.",
+        "More marks of a missing value, such as -999.",
     ),
 }
 

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import pandas as pd
@@ -12,7 +12,11 @@ from didperm.datasets.spelling import fold
 from didperm.errors import InputError
 from didperm.study import DATE_ORDERS, option
 
+SERIALS = (30_000, 70_000)
+"""A spreadsheet's numbers for 1982 to 2091. As Stata's or R's dates, they would lie after 2040."""
+
 _YEAR = r"(?:1[5-9]|2[01])\d\d"
+_YEAR_FIRST = re.compile(_YEAR)
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _THREE_NUMBERS = re.compile(r"(?:[a-z]+,? )?(\d{1,4})([-/. ]) ?(\d\d?)\2 ?(\d{1,4})\.?([t ,].*)?")
 _WITH_MONTH_NAME = re.compile(rf"(?=.*{_MONTH})(?=.*(?<!\d){_YEAR}(?!\d))")
@@ -45,15 +49,26 @@ def read_date(value: Any, order: str) -> datetime | None:
 
 def fitting_orders(values: Sequence[Any], given: str | None) -> dict[str, list[datetime]]:
     """The values as dates, in each order that fits them. A list stops at its first misfit."""
-    readings: dict[str, list[datetime]] = {}
-    for order in [given] if given else DATE_ORDERS:
-        dates = readings[order] = []
-        for value in values:
-            if (moment := read_date(value, order)) is None:
-                break
-            dates.append(moment)
+    orders = [given] if given else DATE_ORDERS
+    if not any(isinstance(value, str) and not _YEAR_FIRST.match(value) for value in values):
+        return dict.fromkeys(orders, _leading_dates(values, "ymd"))
+    readings = {order: _leading_dates(values, order) for order in orders}
     longest = max(map(len, readings.values()))
     return {order: dates for order, dates in readings.items() if len(dates) == longest}
+
+
+def _leading_dates(values: Sequence[Any], order: str) -> list[datetime]:
+    dates = []
+    for value in values:
+        if (moment := read_date(value, order)) is None:
+            break
+        dates.append(moment)
+    return dates
+
+
+def from_serial(days: float) -> datetime:
+    """The date that a spreadsheet stores as this number."""
+    return datetime(1899, 12, 30) + timedelta(seconds=round(days * 86_400))
 
 
 def ambiguity(start: str, readings: dict[str, datetime]) -> InputError:

@@ -1,6 +1,7 @@
 """From bytes to text."""
 
 import codecs
+import re
 from collections.abc import Iterator, Sequence
 
 from didperm.datasets.spelling import fold
@@ -15,6 +16,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_STRAY = re.compile(r"[\udc80-\udcff]")
+"""What a byte that is not UTF-8 is escaped as."""
 
 
 def decode(data: bytes, encoding: str | None, words: Sequence[str]) -> tuple[str, list[str]]:
@@ -28,12 +31,20 @@ def decode(data: bytes, encoding: str | None, words: Sequence[str]) -> tuple[str
             raise InputError(
                 f"The file is not {encoding} text ({error}). Set {option('encoding')}."
             ) from None
-    try:
-        return data.decode("utf-8"), []
-    except UnicodeDecodeError:
+    text = data.decode("utf-8", "surrogateescape")
+    if not (strays := len(_STRAY.findall(text))):
+        return text, []
+    if len(re.findall(r"[^\0-\x7f]", text)) > 4 * strays:  # UTF-8, edited in a Windows program
+        encoding, text = "UTF-8 mixed with cp1252", _STRAY.sub(_from_cp1252, text)
+    else:
         encoding = _code_page(data, [fold(word) for word in words if not word.isascii()])
+        text = data.decode(encoding)
     warning = f"The file is not UTF-8, and was read as {encoding}. If that is wrong, set "
-    return data.decode(encoding), [f"{warning}{option('encoding')}."]
+    return text, [f"{warning}{option('encoding')}."]
+
+
+def _from_cp1252(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def _evident_encoding(data: bytes) -> str | None:

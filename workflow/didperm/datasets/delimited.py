@@ -3,8 +3,9 @@
 import csv
 import io
 import re
+import sys
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 
 from didperm.datasets.columns import Table, check_rows
 from didperm.datasets.decoding import decode
@@ -24,16 +25,20 @@ Record = tuple[int, list[str]]
 def read_delimited(data: bytes, study: Study) -> Table:
     words = [*study.columns, *(study.treated or ()), *(study.post or ())]
     text, warnings = decode(data, study.encoding, [str(word) for word in words])
-    text = re.sub(r"\r\n?", "\n", text).rstrip("\x1a\0")  # DOS ends a file with Ctrl-Z.
-    if "\0" in text:
+    if re.search(r"[\x01-\x08]", text[:4096]):
         raise InputError("The file is not CSV, Excel, Stata, R data or Parquet.")
+    # Fixed-width exports pad with NUL, and DOS ends a file with Ctrl-Z.
+    text = re.sub(r"\r\n?", "\n", text).replace("\0", "").rstrip("\x1a")
     check_rows(text.count("\n") - 1)
     lines = io.StringIO(text).readlines()
     separator, start = _layout(lines, study)
     (_, header), *records = _records(lines, separator, start, strict=True)
-    warnings += _check_widths(header, records, separator)
-    rows = [fields[: len(header)] for _, fields in records]
-    decimal = evident_decimal(chain(*rows[:HEAD])) or ("." if separator == "," else None)
+    warnings += _check_widths(header, records, separator) + _swallowed(header, records, separator)
+    width = len(header)
+    rows = [row if len(row) == width else (row + [""] * width)[:width] for _, row in records]
+    decimal = evident_decimal(chain(*rows[:HEAD]))
+    if separator == ",":  # Its numbers have a point, unless the file gives cause for doubt.
+        decimal = None if decimal == "," else "."
     frame = frame_under(header, rows, [line for line, _ in records])
     return Table(frame, typed=False, decimal=decimal, warnings=tuple(warnings))
 
@@ -44,13 +49,13 @@ def _layout(lines: list[str], study: Study) -> tuple[str, int]:
     if study.header_row and first > len(lines):
         raise InputError(f"header_row is {first}, but the file has {count(len(lines), 'line')}.")
 
-    def judge(separator: str) -> tuple[tuple[int, int], str, int]:
+    def judge(separator: str) -> tuple[tuple[bool, int, int], str, int]:
         head = list(islice(_records(lines, separator, first, strict=False), HEAD))
         rows = [fields for _, fields in head]
         place = 0 if study.header_row else find_header(rows, study.columns)
         line, header = head[place]
         alike = sum(len(row) == len(header) > 1 for row in rows[place:])
-        return (named(header, study.columns), alike), separator, line
+        return (alike > 1, named(header, study.columns), alike), separator, line
 
     if not any(map(filled, map(str.split, islice(lines, first - 1, None)))):
         raise InputError("The file is empty.")
@@ -97,11 +102,19 @@ def _check_widths(header: list[str], records: list[Record], separator: str) -> l
             )
         if len(fields) < width and filled(fields) > 1:
             short.append(line)
-        if any("\n" in field and field.count(separator) >= width - 1 for field in fields):
-            return [f"Row {line} has a quoted value of several lines. Check for a stray quote."]
     if not short:
         return []
     return [
         f"The header has more fields than {count(len(short), 'row')}, starting with row "
         f"{short[0]}. The last fields were taken to be the missing ones."
     ]
+
+
+def _swallowed(header: list[str], records: list[Record], separator: str) -> list[str]:
+    """Two stray quotes make one value of all the rows between them."""
+    for (line, fields), (following, _) in pairwise([*records, (sys.maxsize, [])]):
+        if following > line + 1 and any(
+            "\n" in field and field.count(separator) >= len(header) - 1 for field in fields
+        ):
+            return [f"Row {line} has a quoted value of several lines. Check for a stray quote."]
+    return []

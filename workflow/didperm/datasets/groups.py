@@ -38,14 +38,14 @@ def _check_pooling(column: Column, treated: BoolArray, study: Study, warnings: l
     others = distinct(list(compress(shown(column), ~treated)))
     if len(others) < 2:
         return
-    if treated.sum() < 2 or len(distinct(list(compress(shown(column), treated)))) < 2:
-        is_cluster = study.cluster is not None and fold(study.cluster) == fold(study.group)
-        if not is_cluster:
-            raise InputError(
-                f"There are more than two groups. {found(column)} Name the control group's labels "
-                f"with {option('control')}, or, if these are units such as states, "
-                f"name the same column as {option('cluster')}."
-            )
+    several_treated = len(distinct(list(compress(shown(column), treated)))) > 1
+    is_cluster = study.cluster is not None and fold(study.cluster) == fold(study.group)
+    if not (several_treated or is_cluster):
+        raise InputError(
+            f"There are more than two groups. {found(column)} Name the control group's labels "
+            f"with {option('control')}, or, if these are units such as states, "
+            f"name the same column as {option('cluster')}."
+        )
     labels = listing(sorted(others, key=fold))
     warnings.append(f"The control group pools the other labels of {column.name!r}: {labels}.")
 

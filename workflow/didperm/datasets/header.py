@@ -43,5 +43,5 @@ def frame_under(header: Row, rows: Sequence[Row], numbers: Sequence[int]) -> pd.
         for number, row in zip(numbers, rows, strict=True)
         if row != names and any(str(cell).strip() for cell in row)
     }
-    frame = pd.DataFrame(list(kept.values()), index=list(kept), dtype=object)
-    return frame.reindex(columns=range(len(names))).set_axis(names, axis="columns")
+    columns = pd.Index(names, dtype=object)
+    return pd.DataFrame(list(kept.values()), list(kept), columns, dtype=object)

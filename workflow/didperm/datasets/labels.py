@@ -12,8 +12,8 @@ from didperm.sample import BoolArray
 from didperm.study import as_list, option
 
 TRUTH = {
-    **dict.fromkeys(["1", "true", "t", "yes", "y", "wahr", "vrai", "verdadero"], 1.0),
-    **dict.fromkeys(["0", "false", "f", "no", "n", "falsch", "faux", "falso"], 0.0),
+    **dict.fromkeys(["1", "1,0", "true", "t", "yes", "y", "wahr", "vrai", "verdadero"], 1.0),
+    **dict.fromkeys(["0", "0,0", "false", "f", "no", "n", "falsch", "faux", "falso"], 0.0),
 }
 _YAML = {True: ("true", "yes", "on"), False: ("false", "no", "off")}
 """What YAML reads as each boolean. Norway's code is among them."""
@@ -21,9 +21,12 @@ _YAML = {True: ("true", "yes", "on"), False: ("false", "no", "off")}
 
 def truths(values: Sequence[Any]) -> list[float] | None:
     """The values as 1 and 0, if every one is a way to write true or false."""
-    if all(fold(value) in TRUTH for value in values):
-        return [TRUTH[fold(value)] for value in values]
-    return None
+    if not all(fold(value) in TRUTH for value in values):
+        return None
+    keys = [fold(value) for value in values]
+    if {"t", "f"} & set(keys) and {"y", "n"} & set(keys):  # Initials of something else
+        return None
+    return [TRUTH[key] for key in keys]
 
 
 def shown(column: Column) -> list[Any]:
@@ -59,15 +62,8 @@ def select(
         )
 
     def match(label: Any) -> BoolArray:
-        by_label, by_code = _spelt_as(label, shown(column)), _spelt_as(label, column.values)
-        if by_label.any() and by_code.any() and (by_label != by_code).any():
-            warnings.append(
-                f"In column {column.name!r}, {quote(label)} is both a value label and a code. "
-                "It was read as the label."
-            )
-        for matches in (by_label, by_code):
-            if matches.any():
-                return matches
+        if (matches := _named(label, column, warnings)).any():
+            return matches
         if equal and (matches := equal(label)).any():
             return matches
         if (parts := as_list(label)) not in ((label,), ()):
@@ -77,8 +73,23 @@ def select(
     return np.any([match(label) for label in labels], axis=0)
 
 
-def _spelt_as(label: Any, values: list[Any]) -> BoolArray:
-    if fold(label) in TRUTH and (truth := truths(values)):
+def _named(label: Any, column: Column, warnings: list[str]) -> BoolArray:
+    """The values that have this value label, or else this spelling."""
+    by_code = _spelt_as(label, column.values)
+    by_label = _spelt_as(label, shown(column), literally=fold(label).isdigit())
+    if not column.value_labels or not by_label.any():
+        return by_code
+    if by_code.any() and (by_label != by_code).any():
+        warnings.append(
+            f"In column {column.name!r}, {quote(label)} is both a value label and a code. "
+            "It was read as the label."
+        )
+    return by_label
+
+
+def _spelt_as(label: Any, values: list[Any], *, literally: bool = False) -> BoolArray:
+    """Unless taken `literally`, 1 also matches true and yes."""
+    if not literally and fold(label) in TRUTH and (truth := truths(values)):
         return np.equal(truth, TRUTH[fold(label)])
     spellings = _YAML[label] if isinstance(label, bool) else (fold(label),)
     return np.array([fold(value) in spellings for value in values])

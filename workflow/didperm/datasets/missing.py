@@ -1,7 +1,7 @@
 """Which cells are missing. The difficulty is that "NA" is also Namibia, and "None" an arm."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from string import ascii_lowercase
 from typing import Any
 
@@ -12,72 +12,77 @@ from didperm.errors import InputError
 from didperm.sample import BoolArray
 from didperm.study import Study, as_list, option
 
-_WORDS = frozenset({"na", "nan", "nat", "nil", "none", "null", "missing"})
+WORDS = frozenset({"na", "nan", "nat", "nil", "none", "null", "missing"})
 """Marks that could also be somebody's label."""
-_SIGNS = frozenset(
+SIGNS = frozenset(
     {".", "..", "...", "…", "-", "--", "---", "–", "—", "?", "n/a", "n.a.", "<na>", "\\n", "(null)"}
     | {"#n/a", "#na", "#nv", "#null!", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "(blank)"}
     | {f".{letter}" for letter in ascii_lowercase}  # Stata's extended missing values
 )
 
 
-def marks(study: Study) -> frozenset[str]:
-    """The folded spellings of a missing value."""
-    return _WORDS | _SIGNS if study.missing is None else frozenset(map(fold, study.missing))
+def marks_by_role(
+    columns: Mapping[str, Column], study: Study, typed: bool, warnings: list[str]
+) -> dict[str, frozenset[str]]:
+    """The folded spellings of a missing value in each of a study's columns."""
+
+    def among_labels(role: str, named: tuple[Any, ...] | None) -> frozenset[str]:
+        return _label_marks(columns[role], study, named, typed, warnings)
+
+    groups = (*(study.treated or ()), *(study.control or ()))
+    marks = {
+        "outcome": _marks(study),
+        "group": frozenset() if study.wide else among_labels("group", groups),
+        "time": among_labels("time", study.post or ()),
+    }
+    if "cluster" in columns:
+        is_group = columns["cluster"].name == columns["group"].name
+        marks["cluster"] = marks["group"] if is_group else among_labels("cluster", None)
+    return marks
 
 
 def missing_rows(column: Column, marks: Collection[str]) -> BoolArray:
-    if column.cells.dtype.kind in "fiub" and not any(re.search(r"\d", mark) for mark in marks):
-        return column.cells.isna().to_numpy()
-    # Arrow tells NaN from null, and NaN differs from itself.
-    return column.where(lambda value: value != value or (key := fold(value)) in marks or not key)
+    if column.cells.dtype.kind in "fiub" and not any(re.fullmatch(r"[-.\d]*\d", m) for m in marks):
+        # Arrow tells NaN from null, and NaN differs from itself.
+        return (column.cells != column.cells).to_numpy(dtype=bool, na_value=True)
+    return column.where(lambda value: not (key := fold(value)) or key in marks)
 
 
-def label_marks(
-    column: Column, study: Study, named: tuple[Any, ...], warnings: list[str]
+def _marks(study: Study) -> frozenset[str]:
+    return WORDS | SIGNS | frozenset(map(fold, study.missing or ()))
+
+
+def _label_marks(
+    column: Column, study: Study, named: tuple[Any, ...] | None, typed: bool, warnings: list[str]
 ) -> frozenset[str]:
-    """The marks of a group or time column: not one that is named, or is all that is left."""
-    names = {fold(part) for name in named for part in (name, *as_list(name))}
-    usual = marks(study) - names
-    words, others = _doubtful(column, usual, study)
-    if len(words) == 1 and len(others) == 1 and others <= names and not _are_codes(others):
-        warnings.append(_kept(column, words))
-        return usual - words.keys()
-    return usual
+    """The marks that mean missing in a column of labels.
 
-
-def cluster_marks(column: Column, study: Study, typed: bool, warnings: list[str]) -> frozenset[str]:
-    """The marks of a cluster column. Among names, as opposed to ids, a word is in doubt."""
-    usual = marks(study)
-    words, others = _doubtful(column, usual, study)
-    if not words or _are_codes(others):
+    `named` holds the labels that the study names. It is None for clusters, which have no names
+    to go by, and where a doubt is therefore an error.
+    """
+    names = {fold(part) for name in named or () for part in (name, *as_list(name))}
+    usual, found = _marks(study) - names, {fold(value): value for value in column.values}
+    others = found.keys() - usual - {""}
+    if all(label in TRUTH or re.search(r"\d", label) for label in others):
+        return usual  # Among numbers, dates and ids, a word is no label.
+    if study.missing == ():
+        return frozenset()
+    words = sorted(found.keys() & usual & WORDS - set(map(fold, study.missing or ())))
+    if not words:
         return usual
-    if typed or all(len(name) == 2 for name in (*words, *others)):
-        warnings.append(_kept(column, words))
-        return usual - words.keys()
-    word = next(iter(words.values()))
-    raise InputError(
-        f"{column.cite(column.values.index(word))}, which could be a cluster's name or a missing "
-        f"value. Set {option('missing')} to {quote(word)} to drop such rows, or to '' to keep them."
-    )
-
-
-def _doubtful(
-    column: Column, usual: frozenset[str], study: Study
-) -> tuple[dict[str, Any], set[str]]:
-    """The column's marks that could be labels, and its other labels."""
-    found = {fold(value): value for value in column.values}
-    doubtful = _WORDS & usual if study.missing is None else frozenset()
-    words = {key: value for key, value in found.items() if key in doubtful}
-    return words, found.keys() - usual - {""}
-
-
-def _are_codes(labels: set[str]) -> bool:
-    return all(label in TRUTH or re.search(r"\d", label) for label in labels)
-
-
-def _kept(column: Column, words: dict[str, Any]) -> str:
-    return (
-        f"In column {column.name!r}, {listing(words.values())} was read as a label. "
-        f"If it marks a missing value, name it in {option('missing')}."
-    )
+    only_one_left = len(words) == 1 and others <= names
+    country_codes = len(others) > 2 and all(len(label) == 2 for label in (*words, *others))
+    if typed or only_one_left or country_codes:
+        warnings.append(
+            f"In column {column.name!r}, {listing(found[word] for word in words)} was read as a "
+            f"label. If it marks a missing value, name it in {option('missing')}."
+        )
+        return usual.difference(words)
+    if named is None:
+        word = found[words[0]]
+        raise InputError(
+            f"{column.cite(column.values.index(word))}, which could be a cluster's name or a "
+            f"missing value. Set {option('missing')} to {quote(word)} to drop such rows, "
+            "or to '' to keep them."
+        )
+    return usual

@@ -2,20 +2,20 @@
 
 import re
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime, time
 from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from didperm.datasets.columns import Column
-from didperm.datasets.dates import ambiguity, fitting_orders, read_date
+from didperm.datasets.dates import SERIALS, ambiguity, fitting_orders, from_serial, read_date
 from didperm.datasets.labels import distinct, found, select, shown, truths
 from didperm.datasets.numbers import read_number, read_numbers
 from didperm.datasets.spelling import fold, listing, quote, spell
 from didperm.errors import InputError
 from didperm.sample import BoolArray, IntArray
-from didperm.study import Study, option
+from didperm.study import DATE_ORDERS, Study, option
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,16 +52,16 @@ def read_periods(column: Column, study: Study, usual: str | None, warnings: list
     if study.post_from is None:
         post = select(column, "post", study.post, warnings, lambda x: _equal(scale, x, study))
     else:
-        start = _start(column, scale, study)
-        post = np.array([_comparable(point, start) >= _wall(start) for point in scale.points])
+        post = _from(column, scale, _start(column, scale, study), warnings)
     points = [_wall(point) for point in scale.points]
-    post_points = set(compress(points, post))
     if study.post_from is None:  # A time is post however it is spelt.
+        post_points = set(compress(points, post))
         post = np.array([point in post_points for point in points])
     names = shown(column) if scale.kind == "label" else points
     periods = _arrange(column, scale.kind, list(zip(points, post, strict=True)), names, True)
-    if periods.post.any() and not periods.post[(first := int(periods.post.argmax())) :].all():
-        late = listing(compress(periods.times[first:], ~periods.post[first:]))
+    first = int(periods.post.argmax())
+    late = listing(compress(periods.times[first:], ~periods.post[first:]))
+    if late and study.post and len(periods.times) > 2:
         warnings.append(
             f"Times after {quote(periods.times[first])} count as pre, since post does not name "
             f"them: {late}. For all times from one on, use {option('post_from')}."
@@ -103,9 +103,9 @@ def _arrange(
     )
 
 
-def _natural(label: Any) -> list[str]:
+def _natural(label: Any) -> tuple[str, str]:
     """A sorting key that puts "week 2" before "week 10"."""
-    return [re.sub(r"\d+", lambda digits: digits[0].zfill(20), fold(label)), fold(label)]
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), fold(label)), fold(label)
 
 
 def _scale(column: Column, study: Study, usual: str | None, warnings: list[str]) -> _Scale:
@@ -125,7 +125,7 @@ def _scale(column: Column, study: Study, usual: str | None, warnings: list[str])
         numbers = [read_number(value) for value in values]
         return _Scale("label", column.values) if None in numbers else _Scale("number", numbers)
     if any(read_number(values[0], mark) is not None for mark in ".,"):
-        return _Scale("number", read_numbers(column, study.decimal, usual, warnings))
+        return _numeric(column, study, usual, warnings)
     if column.is_ordered:
         return _Scale("label", list(range(len(values))))
     what = "a date like those above it" if dates else "a number or a date"
@@ -134,6 +134,23 @@ def _scale(column: Column, study: Study, usual: str | None, warnings: list[str])
         f"{column.cite(len(dates))}, which is not {what}. Correct it, "
         f"or name the post period's labels with {option('post')}."
     )
+
+
+def _numeric(column: Column, study: Study, usual: str | None, warnings: list[str]) -> _Scale:
+    """Numbers, unless they turn out to be dates in disguise."""
+    numbers = read_numbers(column, study.decimal, usual, warnings)
+    texts = [value if isinstance(value, str) else "" for value in column.values]
+    octobers = [place for place, text in enumerate(texts) if re.fullmatch(r"\d{4}\.10", text)]
+    if octobers and any(re.fullmatch(r"\d{4}\.\d", text) for text in texts):
+        raise InputError(f"{column.cite(octobers[0])}. Write a year and a month as 2024-10.")
+    settings = study.post or (study.post_from,)
+    if all(SERIALS[0] < number < SERIALS[1] for number in numbers) and any(
+        read_date(setting, order) for setting in settings for order in DATE_ORDERS
+    ):
+        dates = [from_serial(number) for number in numbers]
+        warnings.append(f"{column.cite(0)}, read as a spreadsheet's date: {spell(dates[0])}.")
+        return _Scale("date", dates, (study.date_order,) if study.date_order else DATE_ORDERS)
+    return _Scale("number", numbers)
 
 
 def _point(scale: _Scale, label: Any, study: Study) -> Any:
@@ -168,6 +185,21 @@ def _start(column: Column, scale: _Scale, study: Study) -> Any:
         f"post_from must be a {scale.kind}, as in column {column.name!r}, not {quote(given)}. "
         f"{found(column)}"
     )
+
+
+def _from(column: Column, scale: _Scale, start: Any, warnings: list[str]) -> BoolArray:
+    """The values from `start` on. A start with no time zone is in each time's own."""
+    post = np.array([_comparable(point, start) >= _wall(start) for point in scale.points])
+    if scale.kind == "date" and start.tzinfo is None:
+        in_utc = start.replace(tzinfo=UTC)
+        for place, point in enumerate(scale.points):
+            if point.tzinfo and point.time() != time() and (point >= in_utc) != post[place]:
+                warnings.append(
+                    f"{column.cite(place)}, which is {'post' if post[place] else 'pre'} by its own "
+                    "clock but not in UTC. Its own was used: for another, give post_from a zone."
+                )
+                break
+    return post
 
 
 def _wall(point: Any) -> Any:

@@ -1,14 +1,14 @@
 """From a table and a study to the sample, its placebo and its overview."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from didperm.datasets import missing
 from didperm.datasets.columns import Column, Table
 from didperm.datasets.groups import EVER_TREATED, read_clusters, read_groups, switching
 from didperm.datasets.labels import found
+from didperm.datasets.missing import marks_by_role, missing_rows
 from didperm.datasets.numbers import read_outcome
 from didperm.datasets.periods import Periods, read_periods
 from didperm.datasets.spelling import count, listing, quote, spell
@@ -105,26 +105,14 @@ def _take(columns: Columns, rows: BoolArray) -> Columns:
 
 def _complete(columns: Columns, study: Study, typed: bool, warnings: list[str]) -> BoolArray:
     """The rows with nothing missing. A warning accounts for the rest."""
-    groups = (*(study.treated or ()), *(study.control or ()))
-    marks = {
-        "outcome": missing.marks(study),
-        "group": missing.label_marks(columns["group"], study, groups, warnings),
-        "time": missing.label_marks(columns["time"], study, study.post or (), warnings),
-    }
-    if study.wide:
-        marks["group"] = frozenset()
-    if "cluster" in columns:
-        is_group = columns["cluster"].name == columns["group"].name
-        marks["cluster"] = missing.cluster_marks(
-            columns["cluster"], replace(study, missing=()) if is_group else study, typed, warnings
-        )
-    gaps = {role: missing.missing_rows(column, marks[role]) for role, column in columns.items()}
+    marks = marks_by_role(columns, study, typed, warnings)
+    gaps = {role: missing_rows(column, marks[role]) for role, column in columns.items()}
     complete = ~np.any(list(gaps.values()), axis=0)
     if causes := [_cause(columns[role].take(rows)) for role, rows in gaps.items() if rows.any()]:
         dropped = count((~complete).sum(), "row")
         warnings.append(f"Dropped {dropped} with a missing value: {'; '.join(causes)}.")
     if not complete.any():
-        raise InputError("There are no complete rows.")
+        raise InputError("There are no complete rows." if complete.size else "There are no rows.")
     return complete
 
 

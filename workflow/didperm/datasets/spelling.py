@@ -9,7 +9,7 @@ from typing import Any
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
 _QUOTES = str.maketrans("\u2018\u2019\u201c\u201d", "''\"\"")
-_WHOLE = re.compile(r"(-?\d+)[.,]0{1,2}")
+_WHOLE = re.compile(r"(-?\d+)\.00?")
 _EXACT_INTEGERS = 2**53
 _LISTED = 12
 

@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
@@ -19,10 +20,15 @@ Grid = list[list[Any]]
 def read_workbook(data: bytes, study: Study) -> Table:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # About styles, which hold no data.
-        sheets = pd.read_excel(
-            io.BytesIO(data), sheet_name=None, header=None, dtype=object, na_filter=False
-        )
-    grids = {name: sheet.to_numpy().tolist() for name, sheet in sheets.items()}
+        # Only the slower way of opening a workbook shows its merged cells.
+        settings = {"read_only": False} if data.startswith(b"PK") else {}
+        with pd.ExcelFile(io.BytesIO(data), engine_kwargs=settings) as file:
+            sheets = pd.read_excel(
+                file, sheet_name=None, header=None, dtype=object, na_filter=False
+            )
+            grids = {name: sheet.to_numpy().tolist() for name, sheet in sheets.items()}
+            for sheet in getattr(file.book, "worksheets", ()):
+                _unmerge(grids[sheet.title], sheet.merged_cells.ranges)
     places = {name: _header_place(grid, study) for name, grid in grids.items()}
     headers = {name: grids[name][place] for name, place in places.items() if place is not None}
     if not headers:
@@ -34,6 +40,14 @@ def read_workbook(data: bytes, study: Study) -> Table:
     frame = frame_under(headers[name], rows, range(place + 2, place + 2 + len(rows)))
     texts = (cell for row in rows[:HEAD] for cell in row if isinstance(cell, str))
     return Table(frame, typed=False, decimal=evident_decimal(texts))
+
+
+def _unmerge(grid: Grid, ranges: Iterable[Any]) -> None:
+    """A label merged down several rows belongs to each, but is stored in the first alone."""
+    for merged in ranges:
+        rows, column = grid[merged.min_row - 1 : merged.max_row], merged.min_col - 1
+        for row in rows:
+            row[column : column + 1] = rows[0][column : column + 1]
 
 
 def _header_place(grid: Grid, study: Study) -> int | None:
