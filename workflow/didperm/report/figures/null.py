@@ -19,8 +19,11 @@ FARTHEST = 8
 
 def draw_null(axes: Axes, result: Result, heading: str = "") -> None:
     """A histogram of the draws, with the observed statistic and the rejection bounds."""
-    assert result.null is not None and result.p_value is not None
     null, observed, style = result.null, result.statistic, look(result.method)
+    title = f"{heading}\n{style['label']}".strip()
+    if null is None or result.p_value is None:
+        axes.set(title=f"{title}: undefined on this sample", xticks=[], yticks=[])
+        return
     reach = _reach(null) or abs(observed or 0) or 1.0
     counts, edges = np.histogram(null[np.abs(null) <= reach], BINS, (-reach, reach))
     axes.stairs(counts / null.size, edges, fill=True, color=style["color"], alpha=0.6, linewidth=0)
@@ -39,7 +42,7 @@ def draw_null(axes: Axes, result: Result, heading: str = "") -> None:
             axes.axvline(bound, color=GREY, linestyle=(0, (4, 2)), linewidth=0.9, label=label)
 
     p = show.typeset(show.p_value(result.p_value, result.alpha))
-    axes.set_title("\n".join(filter(None, [heading, f"{style['label']}, p = {p}"])))
+    axes.set_title(f"{title}, p = {p}")
     plain = observed is not None and math.isclose(observed, result.estimate, abs_tol=1e-9 * reach)
     name = "Difference in differences (outcome's units)" if plain else "t-ratio"
     axes.set_xlabel("\n".join([name, *(f"({remark})" for remark in remarks)]))

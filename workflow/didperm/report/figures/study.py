@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib import dates
@@ -11,14 +10,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from didperm.errors import InputError
+from didperm.experiments.calibrated import Calibrated
 from didperm.methods.result import Result
 from didperm.overview import Overview, Trend
 from didperm.report.figures.null import draw_null
 from didperm.report.figures.style import GREY, INK, legend_below, look, panels, rate_axis, styled
 from didperm.sample import FloatArray
-
-if TYPE_CHECKING:
-    from didperm.experiments.calibrated import Calibrated
 
 MOST_MARKERS = 40
 MOST_TICKS = 12
@@ -68,7 +65,7 @@ def trend_figure(overview: Overview, title: str = "") -> Figure:
 
 
 @styled
-def calibration_figure(calibrated: "Calibrated", title: str = "") -> Figure:
+def calibration_figure(calibrated: Calibrated, title: str = "") -> Figure:
     """Each method's size, with its interval, beside its power curve on the study's own design."""
     figure, (sizes, powers) = panels(2, 2.7, title, width_ratios=[1, 2])
     methods = list(dict.fromkeys(rate["method"] for rate in calibrated.rates))

@@ -1,8 +1,8 @@
 """The tables of one study, which the command line, the Python interface and the workflow share."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
+from didperm.experiments.calibrated import Calibrated
 from didperm.methods.advice import LIBERAL
 from didperm.methods.registry import METHODS
 from didperm.methods.result import Result
@@ -10,8 +10,7 @@ from didperm.overview import Overview
 from didperm.report import formatting as show
 from didperm.report.table import Entry, Panel, Row, Table
 
-if TYPE_CHECKING:
-    from didperm.experiments.calibrated import Calibrated
+MOST_EFFECTS_ABREAST = 5
 
 
 def means_table(overview: Overview, title: str) -> Table:
@@ -33,22 +32,17 @@ def means_table(overview: Overview, title: str) -> Table:
         header=["", "Mean\npre", "Mean\npost", "Post less\npre", "Rows\npre", "Rows\npost"],
         panels=[Panel([group("control"), group("treated"), ["Difference", *gaps, "", ""]])],
         notes=[
-            f"The difference in differences is {show.typeset(gaps[2])}. {sample_note(overview)}"
+            f"The difference in differences is {show.typeset(gaps[2])}. "
+            f"The sample has {sample_size(overview)}."
         ],
     )
-
-
-def sample_note(overview: Overview) -> str:
-    clusters = f" in {_counted(overview.clusters, 'cluster')}" if overview.clusters else ""
-    dropped = f", after dropping {_counted(overview.dropped, 'row')}" if overview.dropped else ""
-    return f"The sample has {overview.n:,} rows{clusters}{dropped}."
 
 
 def results_table(results: Sequence[Result], recommended: str | None, title: str) -> Table:
     """One row for each method. The results' warnings are left to the caller."""
     alpha, estimate = results[0].alpha, results[0].estimate
     scale = min((r.std_error for r in results if r.std_error), default=estimate)
-    rows = [
+    rows: list[Row] = [
         [
             method_entry(result.method, recommended),
             "" if result.std_error is None else show.number(result.std_error, scale),
@@ -78,47 +72,63 @@ def results_table(results: Sequence[Result], recommended: str | None, title: str
     )
 
 
-def calibration_table(calibrated: "Calibrated", title: str) -> Table:
+def calibration_table(calibrated: Calibrated, title: str) -> Table:
     """Each method's true size and power on the study's own design."""
     limit, rates = size_limit(calibrated.alpha), calibrated.rates
-    methods = list(dict.fromkeys(rate["method"] for rate in rates))
-    effects = sorted({rate["effect"] for rate in rates} - {0})
     found = {(rate["method"], rate["effect"]): rate for rate in rates}
+    methods = list(dict.fromkeys(method for method, _ in found))
+    names = {method: method_entry(method, calibrated.recommended) for method in methods}
+    effects = {
+        effect: show.typeset(f"{effect:,.10g}") for effect in sorted({e for _, e in found} - {0})
+    }
+    # A few effects fit beside the sizes. More would not fit on the page, so each gets a panel.
+    beside, below = (effects, {}) if len(effects) <= MOST_EFFECTS_ABREAST else ({}, effects)
     scale = show.scale_of(calibrated.detectable.values())
 
-    def row(method: str) -> Row:
-        size, detectable = found.get((method, 0)), calibrated.detectable.get(method)
-        return [
-            method_entry(method, calibrated.recommended),
-            size_entry(size["rate"], limit) if size else "",
-            show.rate_interval(size["ci_low"], size["ci_high"]) if size else "",
-            *(show.rate(found[method, effect]["rate"]) for effect in effects),
-            "none" if detectable is None else show.number(detectable, scale),
-        ]
+    def estimated(method: str, effect: float) -> Row:
+        rate = found[method, effect]
+        entry = size_entry(rate["rate"], 1 if effect else limit)
+        return [names[method], entry, show.rate_interval(rate["ci_low"], rate["ci_high"])]
 
-    margin = max(
-        (max(r["ci_high"] - r["rate"], r["rate"] - r["ci_low"]) for r in rates), default=0.0
-    )
-    powers = [f"Power at\n{show.typeset(f'{effect:,.6g}')}" for effect in effects]
+    def summary(method: str) -> Row:
+        powers = (show.rate(found[method, effect]["rate"]) for effect in beside)
+        detectable = calibrated.detectable.get(method)
+        smallest = "none" if detectable is None else show.number(detectable, scale)
+        return [*estimated(method, 0), *powers, smallest]
+
+    panels = [Panel([summary(method) for method in methods], "Size" if below else "")] + [
+        Panel([[*estimated(method, effect), ""] for method in methods], f"Power at {text}")
+        for effect, text in below.items()
+    ]
     notes = [
         f"Rejection rates at α = {calibrated.alpha:g} in {calibrated.replications:,} samples",
         f"simulated on this design, with {calibrated.draws:,} draws for a resampling test.",
-        f"No rate's 95% interval reaches further than ±{show.rate(margin)}.",
         "Effects are in the outcome's units; the detectable one is the smallest with 80% power.",
         f"A size over {limit:g} is marked: that test's power is overstated too.",
         *_recommended_note(methods, calibrated.recommended),
     ]
-    return Table(
-        caption=title,
-        header=["Method", "Size", "95% interval", *powers, "Detectable\neffect"],
-        panels=[Panel([row(method) for method in methods])],
-        notes=[" ".join(notes)],
-    )
+    if beside:
+        reach = max(max(r["ci_high"] - r["rate"], r["rate"] - r["ci_low"]) for r in rates)
+        notes.insert(2, f"Each power's 95% interval is within ±{show.rate(reach)} of it.")
+    powers = [f"Power\nat {text}" for text in beside.values()]
+    header = ["Method", "Rate" if below else "Size", "95% interval", *powers, "Detectable\neffect"]
+    return Table(title, header, panels, [" ".join(notes)])
 
 
 def method_entry(method: str, recommended: str | None = None) -> Entry:
     star = " *" * (method == recommended)
     return Entry(METHODS[method].label + star, strong=bool(star), typed=method + star)
+
+
+def method_heading(method: str) -> str:
+    """A method's label on two lines, to head a narrow column."""
+    return METHODS[method].label.replace(" ", "\n", 1)
+
+
+def sample_size(overview: Overview) -> str:
+    clusters = f" in {_counted(overview.clusters, 'cluster')}" if overview.clusters else ""
+    dropped = f", after dropping {overview.dropped:,}" if overview.dropped else ""
+    return f"{overview.n:,} rows{clusters}{dropped}"
 
 
 def verdict(result: Result) -> list[str]:
