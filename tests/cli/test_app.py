@@ -8,7 +8,6 @@ from dataclasses import fields
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
@@ -128,12 +127,11 @@ def test_calibrate_prints_rates_with_a_bar_on_a_terminal_alone(didperm, monkeypa
     assert "Simulating" in err
 
 
-def test_rebuild_passes_on_its_arguments_and_snakemake_s_status(didperm, monkeypatch):
+def test_rebuild_passes_on_its_arguments_untouched(didperm, monkeypatch):
     calls = []
-    stand_in = SimpleNamespace(rebuild=lambda *arguments: calls.append(arguments) or 3)
-    monkeypatch.setitem(sys.modules, "didperm.pipeline.rebuild", stand_in)
+    monkeypatch.setattr("didperm.pipeline.rebuild.rebuild", lambda *given: calls.append(given))
     passed = ["-nq", "--cores=2", "--config", "seed=1", "--", "results/a b.csv"]
-    assert didperm("rebuild", "--directory", "my study", *passed)[0] == 3
+    didperm("rebuild", "--directory", "my study", *passed)
     assert calls == [(Path("my study"), passed)]
 
 

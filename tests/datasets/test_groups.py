@@ -19,6 +19,7 @@ def stores(*names):
         (1, 0, None),
         (True, False, None),
         ("1.0", "0.0", None),
+        ("1.000000e+00", "0.000000e+00", None),
         ("Yes", "No", None),
         (True, False, "1"),
         (1, 0, "true"),
@@ -29,6 +30,7 @@ def stores(*names):
         ("Portland, OR", "Portland", "Portland, OR"),
         ("Ben & Jerry’s", "other", "ben & jerry's"),
         ("Ze\u0301", "other", "Zé"),
+        ("\uff30ilot.", "other", "pilot"),
     ],
 )
 def test_a_label_is_matched_however_it_arrives(treated, control, named):

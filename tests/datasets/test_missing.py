@@ -9,7 +9,7 @@ EXTRA = {"store": "s4", "arm": "control", "week": "2024-03-15", "revenue": 7777.
 
 
 @pytest.mark.parametrize("column", EXTRA)
-@pytest.mark.parametrize("mark", ["", " ", "NA", "n/a", ".", "#N/A", "NaN", "null", ".b", "-"])
+@pytest.mark.parametrize("mark", ["", " ", "NA", "n.a.", ".", "#N/A", "NaN", "null", ".b", "-"])
 def test_a_row_with_a_missing_value_is_dropped_and_counted(tmp_path, column, mark):
     row = ",".join(map(str, (EXTRA | {column: mark}).values()))
     found = overview(saved(tmp_path, CSV + row))

@@ -59,7 +59,9 @@ def test_the_setting_is_read_in_the_column_s_order_and_is_not_guessed_either():
     [
         (9, 10, "10"),
         ("9", "10", 9.5),
+        ("Wave 9", "wave10", "wave10"),
         ("1,5", "2,5", 2),
+        ("0,500", "1,500", "1,500"),
         (np.float32(2020), np.float32(2020.1), 2020.1),
         (45338, 45366, "2024-03-01"),
         (20240216, 20240315, 20240301),
@@ -107,6 +109,11 @@ def test_a_later_time_that_post_leaves_out_is_reported():
     frame = sales(week=[1, 2, 3, 2] * 2)
     assert "Times after '2' count as pre" in said(frame, post_from=None, post=2)
     assert "count as pre" not in said(frame, post_from=None, post="2,3")
+
+
+def test_a_word_among_the_times_is_not_taken_for_pre():
+    with pytest.raises(InputError, match="'Total' in row 2"):
+        overview(sales(week=[1, 2, "Total", 2] * 2), post_from=None, post=2)
 
 
 def test_labels_that_are_pooled_as_pre_are_listed():

@@ -68,11 +68,14 @@ class Calibration(Answer):
         """Draw the sizes and power curves, and save them if given a path."""
         from didperm.report.figures.study import calibration_figure
 
-        return deliver(calibration_figure(self._calibrated, self.overview.trend.outcome), path)
+        return deliver(calibration_figure(self._calibrated, self._title), path)
+
+    @property
+    def _title(self) -> str:
+        return f"Size and power for {self.overview.trend.outcome}"
 
     def _tables(self) -> list[Table]:
-        title = f"Size and power for {self.overview.trend.outcome}"
-        return [calibration_table(self._calibrated, title)]
+        return [calibration_table(self._calibrated, self._title)]
 
     def _rows(self) -> list[dict[str, Any]]:
         return [rate | {"outcome": self.overview.trend.outcome} for rate in self.rates]

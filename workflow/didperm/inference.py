@@ -104,7 +104,8 @@ class Inference(Answer):
         """Draw the resampling tests' null distributions, and save them if given a path."""
         from didperm.report.figures.study import null_figure
 
-        return deliver(null_figure(list(self.results.values()), self.overview.trend.outcome), path)
+        title = f"Null distributions for {self.overview.trend.outcome}"
+        return deliver(null_figure(list(self.results.values()), title), path)
 
     def plot_trend(self, path: Path | str | None = None) -> "Figure":
         """Draw both groups' means over time, and save them if given a path."""

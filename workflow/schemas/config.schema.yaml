@@ -52,6 +52,7 @@ properties:
         cluster: {type: [string, integer, "null"]}
         wide: {type: array, minItems: 2, maxItems: 2, items: *column}
         treated: *labels
+        control: *labels
         post: *labels
         post_from: {type: [string, number]}
         sheet: {type: [string, integer]}
@@ -60,6 +61,7 @@ properties:
         header_row: {type: integer, minimum: 1}
         decimal: {type: string}
         date_order: {enum: [dmy, mdy, ymd]}
+        missing: *labels
         methods: *methods
         draws: *draws
         seed: *seed

@@ -161,6 +161,6 @@ def rebuild(
       didperm rebuild --directory replication --cores 2
       didperm rebuild --dry-run
     """
-    from didperm.pipeline.rebuild import rebuild as run_snakemake
+    from didperm.pipeline.rebuild import rebuild as become_snakemake
 
-    raise typer.Exit(run_snakemake(directory, context.args))
+    become_snakemake(directory, context.args)

@@ -24,7 +24,7 @@ def decode(data: bytes, encoding: str | None, words: Sequence[str]) -> tuple[str
     """The text and any warning. `words` are the names that the user expects to find in it."""
     if encoding := encoding or _evident_encoding(data):
         try:
-            return data.decode(encoding).lstrip("\ufeff"), []
+            return data.decode(str(encoding)).lstrip("\ufeff"), []
         except LookupError:
             raise InputError(f"There is no encoding {encoding!r}. Try utf-8 or cp1252.") from None
         except UnicodeError as error:

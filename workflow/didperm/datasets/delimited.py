@@ -49,13 +49,15 @@ def _layout(lines: list[str], study: Study) -> tuple[str, int]:
     if study.header_row and first > len(lines):
         raise InputError(f"header_row is {first}, but the file has {count(len(lines), 'line')}.")
 
-    def judge(separator: str) -> tuple[tuple[bool, int, int], str, int]:
+    def judge(separator: str) -> tuple[tuple[int, ...], str, int]:
         head = list(islice(_records(lines, separator, first, strict=False), HEAD))
         rows = [fields for _, fields in head]
         place = 0 if study.header_row else find_header(rows, study.columns)
         line, header = head[place]
         alike = sum(len(row) == len(header) > 1 for row in rows[place:])
-        return (alike > 1, named(header, study.columns), alike), separator, line
+        hits = named(header, study.columns)
+        # Split at its spaces, a title can name columns too, but no rows line up under it.
+        return (hits == len(study.columns), alike > 1, hits, alike), separator, line
 
     if not any(map(filled, map(str.split, islice(lines, first - 1, None)))):
         raise InputError("The file is empty.")
@@ -77,7 +79,8 @@ def _records(lines: list[str], separator: str, start: int, *, strict: bool) -> I
     # Spaces after a closing quote are harmless, but a strict reader refuses them.
     padding = re.compile(rf'" +(?={re.escape(separator)}|$)')
     trimmed = (
-        padding.sub('"', line.strip(" \n")) + "\n" for line in islice(lines, start - 1, None)
+        (padding.sub('"', line) if '" ' in line else line).strip(" \n") + "\n"
+        for line in islice(lines, start - 1, None)
     )
     reader = csv.reader(trimmed, delimiter=separator, skipinitialspace=True, strict=strict)
     line = start

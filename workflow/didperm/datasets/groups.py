@@ -58,7 +58,7 @@ def read_clusters(column: Column, warnings: list[str]) -> IntArray:
         spellings.setdefault(key, set()).add(spell(value))
     if merged := sorted(sorted(names) for names in spellings.values() if len(names) > 1):
         warnings.append(
-            f"In column {column.name!r}, names that differ only in letter case, such as "
+            f"In column {column.name!r}, names that differ only in case or typography, such as "
             f"{listing(merged[0])}, were read as one cluster."
         )
     if rounded := [place for place, key in enumerate(keys) if _ROUNDED.fullmatch(key)]:

@@ -41,7 +41,7 @@ def frame_under(header: Row, rows: Sequence[Row], numbers: Sequence[int]) -> pd.
     kept = {
         number: row
         for number, row in zip(numbers, rows, strict=True)
-        if row != names and any(str(cell).strip() for cell in row)
+        if row != names and "".join(map(str, row)).strip()
     }
     columns = pd.Index(names, dtype=object)
     return pd.DataFrame(list(kept.values()), list(kept), columns, dtype=object)

@@ -1,5 +1,6 @@
 """Matching the labels that a user names with those that a column holds."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -15,15 +16,19 @@ TRUTH = {
     **dict.fromkeys(["1", "1,0", "true", "t", "yes", "y", "wahr", "vrai", "verdadero"], 1.0),
     **dict.fromkeys(["0", "0,0", "false", "f", "no", "n", "falsch", "faux", "falso"], 0.0),
 }
+_PADDING = re.compile(r"\.0{4,}(e\+00)?$")
+"""As in NumPy's 1.000000e+00. Three zeros could be a thousand."""
 _YAML = {True: ("true", "yes", "on"), False: ("false", "no", "off")}
 """What YAML reads as each boolean. Norway's code is among them."""
 
 
 def truths(values: Sequence[Any]) -> list[float] | None:
     """The values as 1 and 0, if every one is a way to write true or false."""
-    if not all(fold(value) in TRUTH for value in values):
-        return None
-    keys = [fold(value) for value in values]
+    keys = []
+    for value in values:
+        keys.append(_PADDING.sub("", fold(value)))
+        if keys[-1] not in TRUTH:
+            return None
     if {"t", "f"} & set(keys) and {"y", "n"} & set(keys):  # Initials of something else
         return None
     return [TRUTH[key] for key in keys]

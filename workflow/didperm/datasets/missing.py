@@ -15,7 +15,7 @@ from didperm.study import Study, as_list, option
 WORDS = frozenset({"na", "nan", "nat", "nil", "none", "null", "missing"})
 """Marks that could also be somebody's label."""
 SIGNS = frozenset(
-    {".", "..", "...", "…", "-", "--", "---", "–", "—", "?", "n/a", "n.a.", "<na>", "\\n", "(null)"}
+    {".", "..", "...", "-", "--", "---", "–", "—", "?", "n/a", "n.a", "<na>", "\\n", "(null)"}
     | {"#n/a", "#na", "#nv", "#null!", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "(blank)"}
     | {f".{letter}" for letter in ascii_lowercase}  # Stata's extended missing values
 )

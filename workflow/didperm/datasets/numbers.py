@@ -131,7 +131,7 @@ def _check_units(column: Column, numbers: list[float], warnings: list[str]) -> N
     units: dict[str, int] = {}
     for place, (value, number) in enumerate(zip(column.values, numbers, strict=True)):
         if number != 0:
-            found = _UNIT.search(value) if isinstance(value, str) else None
+            found = isinstance(value, str) and not _PLAIN.fullmatch(value) and _UNIT.search(value)
             units.setdefault(found[0] if found else "", place)
     if "%" not in units:
         units.pop("", None)

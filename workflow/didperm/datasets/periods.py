@@ -1,4 +1,4 @@
-"""Putting a time column in order, and splitting it into pre and post."""
+"""Splitting a time column into pre and post."""
 
 import re
 from dataclasses import dataclass
@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from didperm.datasets.columns import Column
-from didperm.datasets.dates import SERIALS, ambiguity, fitting_orders, from_serial, read_date
-from didperm.datasets.labels import distinct, found, select, shown, truths
-from didperm.datasets.numbers import read_number, read_numbers
+from didperm.datasets.labels import distinct, found, select, shown
+from didperm.datasets.numbers import read_number
 from didperm.datasets.spelling import fold, listing, quote, spell
+from didperm.datasets.times import Scale, could_be_date, locate, scale_of
 from didperm.errors import InputError
 from didperm.sample import BoolArray, IntArray
-from didperm.study import DATE_ORDERS, Study, option
+from didperm.study import Study, option
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,20 +31,10 @@ class Periods:
     """False for labels that only `post` puts in some order."""
 
 
-@dataclass(frozen=True)
-class _Scale:
-    """Where each distinct value of a column lies in time."""
-
-    kind: str
-    points: list[Any]
-    orders: tuple[str, ...] = ()
-    """The orders of day and month that fit the column."""
-
-
 def read_periods(column: Column, study: Study, usual: str | None, warnings: list[str]) -> Periods:
     """`usual` is the decimal mark that the source suggests."""
     try:
-        scale = _scale(column, study, usual, warnings)
+        scale = scale_of(column, study, usual, warnings)
     except InputError as unordered:
         if study.post_from is not None:
             raise
@@ -71,12 +61,14 @@ def read_periods(column: Column, study: Study, usual: str | None, warnings: list
 
 def _unordered(column: Column, study: Study, why: InputError, warnings: list[str]) -> Periods:
     labels = shown(column)
-    dated = any(read_date(label, "dmy") or read_date(label, "mdy") for label in labels)
+    dated = any(map(could_be_date, labels))
     try:
         post = select(column, "post", study.post, warnings)
     except InputError as error:
         raise (why if dated and study.post else error) from None
     if len(pre := distinct(list(compress(labels, ~post)))) > 1:
+        if len({could_be_date(x) or read_number(x) is not None for x in pre}) > 1:
+            raise why  # A word such as "Total" among the times is no pre-period.
         warnings.append(
             f"The pre-period pools the other labels of {column.name!r}: "
             f"{listing(sorted(pre, key=_natural))}. They have no order, so there is no pre-trend "
@@ -108,86 +100,28 @@ def _natural(label: Any) -> tuple[str, str]:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), fold(label)), fold(label)
 
 
-def _scale(column: Column, study: Study, usual: str | None, warnings: list[str]) -> _Scale:
-    """Dates, numbers or ordered labels; otherwise an error that names the value in the way."""
-    values = shown(column)
-    if truth := truths(values):
-        return _Scale("number", truth)
-    readings = fitting_orders(values, study.date_order)
-    dates, *others = readings.values()
-    if len(dates) == len(values):
-        for place, date in enumerate(dates):
-            if any(other[place] != date for other in others):
-                choices = {order: other[place] for order, other in readings.items()}
-                raise ambiguity(column.cite(place), choices)
-        return _Scale("date", dates, tuple(readings))
-    if column.value_labels:
-        numbers = [read_number(value) for value in values]
-        return _Scale("label", column.values) if None in numbers else _Scale("number", numbers)
-    if any(read_number(values[0], mark) is not None for mark in ".,"):
-        return _numeric(column, study, usual, warnings)
-    if column.is_ordered:
-        return _Scale("label", list(range(len(values))))
-    what = "a date like those above it" if dates else "a number or a date"
-    what = f"a date in the order {study.date_order}" if study.date_order else what
-    raise InputError(
-        f"{column.cite(len(dates))}, which is not {what}. Correct it, "
-        f"or name the post period's labels with {option('post')}."
-    )
-
-
-def _numeric(column: Column, study: Study, usual: str | None, warnings: list[str]) -> _Scale:
-    """Numbers, unless they turn out to be dates in disguise."""
-    numbers = read_numbers(column, study.decimal, usual, warnings)
-    texts = [value if isinstance(value, str) else "" for value in column.values]
-    octobers = [place for place, text in enumerate(texts) if re.fullmatch(r"\d{4}\.10", text)]
-    if octobers and any(re.fullmatch(r"\d{4}\.\d", text) for text in texts):
-        raise InputError(f"{column.cite(octobers[0])}. Write a year and a month as 2024-10.")
-    settings = study.post or (study.post_from,)
-    if all(SERIALS[0] < number < SERIALS[1] for number in numbers) and any(
-        read_date(setting, order) for setting in settings for order in DATE_ORDERS
-    ):
-        dates = [from_serial(number) for number in numbers]
-        warnings.append(f"{column.cite(0)}, read as a spreadsheet's date: {spell(dates[0])}.")
-        return _Scale("date", dates, (study.date_order,) if study.date_order else DATE_ORDERS)
-    return _Scale("number", numbers)
-
-
-def _point(scale: _Scale, label: Any, study: Study) -> Any:
-    """Where a setting's value lies on a scale of numbers or dates. None if nowhere."""
-    if scale.kind == "number":
-        return read_number(label, study.decimal or ".")
-    if scale.kind == "label":
-        return None
-    text = f"{spell(label)}-01-01" if re.fullmatch(r"\d{4}", spell(label)) else label
-    readings = {order: day for order in scale.orders if (day := read_date(text, order))}
-    if len(set(readings.values())) > 1:
-        raise ambiguity(f"The post period is given as {quote(label)}", readings)
-    return next(iter(readings.values()), None)
-
-
-def _equal(scale: _Scale, label: Any, study: Study) -> BoolArray:
-    target = _point(scale, label, study)
+def _equal(scale: Scale, label: Any, study: Study) -> BoolArray:
+    target = locate(scale, label, study)
     return np.array([_comparable(point, target) == _wall(target) for point in scale.points])
 
 
-def _start(column: Column, scale: _Scale, study: Study) -> Any:
+def _start(column: Column, scale: Scale, study: Study) -> Any:
     """The point at which the post period starts."""
     given = study.post_from
     if scale.kind == "label":
         return min(compress(scale.points, select(column, "post_from", (given,), [])))
-    if (start := _point(scale, given, study)) is not None:
+    for value, point in zip(shown(column), scale.points, strict=True):
+        if isinstance(value, str) and fold(value) == fold(given):
+            return point  # Spelt as in the file, it means what it means there.
+    if (start := locate(scale, given, study)) is not None:
         return start
-    for value, point in zip(column.values, scale.points, strict=True):
-        if fold(value) == fold(given):
-            return point
     raise InputError(
         f"post_from must be a {scale.kind}, as in column {column.name!r}, not {quote(given)}. "
         f"{found(column)}"
     )
 
 
-def _from(column: Column, scale: _Scale, start: Any, warnings: list[str]) -> BoolArray:
+def _from(column: Column, scale: Scale, start: Any, warnings: list[str]) -> BoolArray:
     """The values from `start` on. A start with no time zone is in each time's own."""
     post = np.array([_comparable(point, start) >= _wall(start) for point in scale.points])
     if scale.kind == "date" and start.tzinfo is None:

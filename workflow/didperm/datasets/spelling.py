@@ -22,13 +22,17 @@ def spell(value: Any) -> str:
         return str(int(value)) if value.is_integer() else repr(float(value))
     if isinstance(value, datetime):
         return value.isoformat().removesuffix("T00:00:00")
-    text = " ".join(unicodedata.normalize("NFC", str(value)).translate(_INVISIBLE).split())
+    if not (text := str(value)).isascii():
+        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+    text = " ".join(text.split())
     return whole[1] if (whole := _WHOLE.fullmatch(text)) else text
 
 
 def fold(value: Any) -> str:
-    """What is left of a name once spaces, letter case and curly quotes are set aside."""
-    return spell(value).translate(_QUOTES).casefold()
+    """What is left of a name once spaces, case, typography and a full stop are set aside."""
+    if not (text := spell(value)).isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_QUOTES)
+    return (text.removesuffix(".") if text[-2:-1].isalpha() else text).casefold()
 
 
 def quote(value: Any) -> str:

@@ -1,0 +1,83 @@
+"""The commands and the Python in the docs run, and print what the docs show."""
+
+import doctest
+import re
+import runpy
+import shlex
+import shutil
+from dataclasses import fields
+
+import pytest
+import yaml
+
+import didperm
+from didperm.study import Study
+from studies import EXAMPLE, ROOT, run
+
+PAGES = ["README.md", "docs/tutorial.md"]
+COMMAND = re.compile(r"(?:\$ )?(?:\S*/)?didperm ((?:infer|calibrate) .*)")
+
+
+def blocks(page, *languages):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    fenced = re.findall(r"^```(\w*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+    return [body for language, body in fenced if language in languages]
+
+
+def commands(page):
+    """Each command's arguments, and the lines shown after it if it has a prompt."""
+    for block in blocks(page, "", "console", "sh", "bash", "shell"):
+        for entry in re.split(r"^(?=\$ )", re.sub(r"\\\n", " ", block), flags=re.MULTILINE):
+            lines = entry.splitlines()
+            for line in lines:
+                if match := COMMAND.fullmatch(line):
+                    arguments = shlex.split(match[1].split(" > ")[0], comments=True)
+                    shown = lines[1:] if line.startswith("$") else []
+                    yield pytest.param(arguments, shown, id=f"{page}: {arguments[0]}")
+
+
+@pytest.fixture(autouse=True)
+def _in_a_copy_of_the_checkout(tmp_path, monkeypatch):
+    (tmp_path / "data").mkdir()
+    shutil.copy(EXAMPLE, tmp_path / "data")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(("arguments", "shown"), [c for page in PAGES for c in commands(page)])
+def test_a_command_prints_the_lines_shown(arguments, shown, monkeypatch, capsys):
+    status, out, err = run(monkeypatch, capsys, *arguments)
+    assert status == 0, err
+    printed = (out + err).splitlines()
+    assert [line for line in shown if line not in (*printed, "", "...")] == []
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_the_python_runs_and_gives_the_values_shown(page):
+    names = {}
+    for block in blocks(page, "python", "pycon"):
+        if ">>>" in block:
+            session = doctest.DocTestParser().get_doctest(block, names, page, page, 0)
+            assert not doctest.DocTestRunner().run(session, clear_globs=False).failed
+            names = session.globs
+        else:
+            exec(block, names)
+
+
+def test_the_tutorial_s_config_is_its_command_s_study():
+    (config,) = map(yaml.safe_load, blocks("docs/tutorial.md", "yaml"))
+    study = config["analyses"]["pilot"]
+    inference = didperm.infer(EXAMPLE.with_name(study.pop("file")), **study, methods="hc0", draws=9)
+    assert f"differences is {inference.estimate:.3f}" in blocks("docs/tutorial.md", "console")[0]
+
+
+def test_every_setting_is_in_the_reference_and_in_the_schema():
+    reference = (ROOT / "docs/interfaces.md").read_text(encoding="utf-8")
+    schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_bytes())
+    keys = schema["properties"]["analyses"]["additionalProperties"]["properties"]
+    for field in fields(Study):
+        assert f"`{field.name}`" in reference
+        assert field.name in keys
+
+
+def test_the_example_is_what_its_recipe_makes():
+    assert runpy.run_path(EXAMPLE.with_suffix(".py"))["example"]() == EXAMPLE.read_text()
