@@ -135,12 +135,12 @@ def test_rebuild_passes_on_its_arguments_untouched(didperm, monkeypatch):
     assert calls == [(Path("my study"), passed)]
 
 
-def test_standard_input_and_an_ascii_terminal():
+def test_standard_input_and_an_ascii_locale():
     process = subprocess.run(
         command("infer", "-", *flags(outcome="é", methods="dual", draws=99)),
         input=CSV.replace("revenue", "é").encode("utf-16"),
         capture_output=True,
-        env=os.environ | {"PYTHONIOENCODING": "ascii"},
+        env=os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"},
     )
     assert process.returncode == 0
     assert "p <= 0.05" in process.stdout.decode("ascii").replace("\n", " ")

@@ -19,7 +19,16 @@ class Format(StrEnum):
 
 
 def option(metavar: str, help: str) -> Any:
-    return Option(metavar=metavar, help=help)
+    return Option(metavar=metavar, help=help, callback=_as_utf8)
+
+
+def _as_utf8(value: Any) -> Any:
+    """In an ASCII locale, a label such as Zürich arrives as escaped bytes."""
+    if isinstance(value, list):
+        return [_as_utf8(item) for item in value]
+    if type(value) is str:
+        return value.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
+    return value
 
 
 File = Annotated[
