@@ -15,8 +15,8 @@ from didperm.sample import FloatArray, IntArray
 Progress = Callable[[int, int], None]
 """Told how many replications are done, and of how many."""
 
-_BLOCK_REPLICATIONS = 1000
-_BLOCK_VALUES = 1_000_000
+_BLOCK_REPLICATIONS = 2500
+_BLOCK_VALUES = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -55,13 +55,13 @@ class Experiment:
 
 
 def with_every_cell(draw: Callable[[int], IntArray], cell_of: IntArray, count: int) -> IntArray:
-    """Draw (count, n) indices into `cell_of`, drawing again any sample with an empty cell."""
+    """Draw (count, n) sorted indices into `cell_of`. A sample with an empty cell is drawn again."""
     drawn = draw(count)
     while True:
         cells = cell_of[drawn]
         again = ~np.all([(cells == cell).any(axis=1) for cell in range(4)], axis=0)
         if not again.any():
-            return drawn
+            return np.sort(drawn, axis=1)
         drawn[again] = draw(int(again.sum()))
 
 

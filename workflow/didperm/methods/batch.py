@@ -24,7 +24,7 @@ class Batch:
     y: FloatArray
     """(R, n)"""
     cell: IntArray
-    """(D, n)"""
+    """(D, n), in ascending order, and with no cell empty."""
     cluster: IntArray | None = None
     """(n,), the same in every sample."""
 
@@ -66,7 +66,12 @@ class Batch:
     @cached_property
     def sizes(self) -> FloatArray:
         """(D, 4) rows in each cell."""
-        return self.sum_by_cell(np.ones(self.cell.shape))
+        return np.diff(self.starts, append=self.n).astype(np.float64)
+
+    @cached_property
+    def starts(self) -> IntArray:
+        """(D, 4) the first row of each cell."""
+        return np.array([np.count_nonzero(self.cell < cell, axis=1) for cell in range(4)]).T
 
     @cached_property
     def cluster_sizes(self) -> FloatArray:
@@ -135,13 +140,13 @@ class Batch:
 
     def by_row(self, of_cell: FloatArray) -> FloatArray:
         """Give each row its cell's value: (·, 4) to (·, n)."""
-        if len(self.cell) == 1:
-            return of_cell.take(self.cell[0], axis=1)
-        return np.take_along_axis(of_cell, self.cell, axis=1)
+        sizes = np.broadcast_to(self.sizes, of_cell.shape).astype(np.intp)
+        return np.repeat(of_cell, sizes.ravel()).reshape(-1, self.n)
 
     def sum_by_cell(self, values: FloatArray) -> FloatArray:
         """(·, n) to (·, 4)"""
-        return _sum_by(self.cell, 4, values)
+        starts = self.starts + self.n * np.arange(len(values))[:, None]
+        return np.add.reduceat(values.ravel(), starts.ravel()).reshape(-1, 4)
 
     def sum_by_cluster(self, values: FloatArray) -> FloatArray:
         """(·, n) to (·, G)"""

@@ -11,8 +11,8 @@ from didperm.sample import BoolArray, FloatArray, IntArray
 Bits = NDArray[np.uint64]
 
 _BYTE_BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[None], axis=0, bitorder="little") * 1.0
-_MOST_TABLE_COLUMNS = 48
-"""Beyond this a matrix product is quicker. Single tests stay below it, and so give the same last
+_MOST_TABLE_COLUMNS = 14
+"""Beyond this a matrix product is quicker. Single tests stay within it, and so give the same last
 bits however many threads the linear algebra library has."""
 _CACHED_VALUES = 1 << 16
 

@@ -5,6 +5,7 @@ and a draw's is (a + bx) / √(A + Bx + Cx²). The draw is the more extreme wher
 positive, so the p-value changes only at the quartics' roots.
 """
 
+import copy
 import math
 from collections.abc import Callable
 
@@ -31,18 +32,20 @@ def invert(
     assert no_effect.variance is not None
     variance = no_effect.variance[0]
     step = max(math.sqrt((no_effect.outcome**2).mean()), 1e6 * batch.rounding[0]) or 1.0
-    scheme = scheme_of(no_effect.batch.shifted(step * np.array([-1.0, 0.0, 1.0])))
-    ties = Ties(np.maximum(batch.rounding, no_effect.batch.rounding), scheme.noise.max()[None])
-    chunks = null_chunks(scheme, draws, rng, anchors=3)
+    schemes = [scheme_of(no_effect.batch.shifted(np.array([u]))) for u in (-step, 0.0, step)]
+    noise = np.max([scheme.noise for scheme in schemes], axis=0)
+    ties = Ties(np.maximum(batch.rounding, no_effect.batch.rounding), noise)
+    on_same_draws = [null_chunks(scheme, draws, copy.deepcopy(rng)) for scheme in schemes]
+    chunks = map(_stacked, zip(*on_same_draws, strict=True))
 
     if variance > ties.rounding[0] ** 2:
         se = math.sqrt(variance)
-        edges, extreme = _extreme_draws(np.vstack([_quartics(c, step, se, ties) for c in chunks]))
+        edges, extreme = _extreme_draws(np.vstack([_quartics(*c, step, se, ties) for c in chunks]))
     else:
         # Any other effect has an infinite t-ratio, and so do the draws with no variance.
         se, edges = 1.0, np.array([-np.inf, np.inf])
-        infinite = (np.isinf(ties.statistic(c.estimate, c.variance)) & c.valid for c in chunks)
-        extreme = np.array([sum(flags[[0, 2]].all(axis=0).sum() for flags in infinite)])
+        infinite = (np.isinf(ties.statistic(*chunk))[[0, 2]].all(axis=0) for chunk in chunks)
+        extreme = np.array([sum(map(np.count_nonzero, infinite))])
 
     clear = np.diff(edges) > _RESOLUTION
     kept = p_value(extreme[clear], result.draws, exact) > result.alpha
@@ -65,10 +68,17 @@ def invert(
     return low, high, gaps
 
 
-def _quartics(chunk: Draws, step: float, se: float, ties: Ties) -> FloatArray:
+def _stacked(chunks: tuple[Draws, ...]) -> tuple[FloatArray, FloatArray]:
+    """(3, valid draws) estimates and variances."""
+    both = np.array([[chunk.estimate, chunk.variance] for chunk in chunks])[:, :, chunks[0].valid]
+    return both[:, 0], both[:, 1]
+
+
+def _quartics(
+    estimate: FloatArray, variance: FloatArray, step: float, se: float, ties: Ties
+) -> FloatArray:
     """(draws, 5) coefficients, highest first, from the values at effects −step, 0 and step."""
-    assert chunk.variance is not None and ties.noise is not None
-    estimate, variance = chunk.estimate[:, chunk.valid[0]], chunk.variance[:, chunk.valid[0]]
+    assert ties.noise is not None
     a = np.where(np.abs(estimate[1]) > ties.rounding, estimate[1], 0) / se
     b = (estimate[2] - estimate[0]) / (2 * step)
     b = np.where(np.abs(b) > 1e-9, b, 0)

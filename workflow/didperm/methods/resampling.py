@@ -15,8 +15,6 @@ from didperm.sample import BoolArray, FloatArray, IntArray
 
 DRAWS_PER_SHARER = 20
 """At most draws / 20 samples share their draws, which keeps their p-values nearly independent."""
-_CHUNK_LABELS = 1 << 28
-_CHUNK_STATISTICS = 1 << 15
 _LEAST_VALID_SHARE = 0.01
 
 
@@ -76,13 +74,9 @@ def finite_or_none(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def null_chunks(scheme: Scheme, draws: int, rng: Generator, anchors: int = 1) -> Iterator[Draws]:
-    """Every assignment if there are no more than `draws`, or else `draws` valid ones a sample.
-
-    Chunks bound the memory. Their size ignores the anchors, so a shifted batch gets the same draws.
-    """
-    batch = scheme.batch
-    chunk = max(1, min(_CHUNK_LABELS // batch.n, _CHUNK_STATISTICS * anchors // len(batch)))
+def null_chunks(scheme: Scheme, draws: int, rng: Generator) -> Iterator[Draws]:
+    """Every assignment if there are no more than `draws`, or else `draws` valid ones a sample."""
+    chunk = scheme.chunk()
     if scheme.assignments() <= draws:
         yield from map(scheme.evaluate, scheme.enumerate(chunk))
         return
@@ -119,7 +113,7 @@ def _shared_p_values(scheme: Scheme, weights: FloatArray, draws: int, rng: Gener
     bars = np.abs(observed) - slack
 
     extreme, total = np.zeros(estimates.shape, dtype=np.intp), np.zeros(samples, dtype=np.intp)
-    for chunk in null_chunks(scheme, draws, rng, anchors):
+    for chunk in null_chunks(scheme, draws, rng):
         valid = chunk.valid[:samples]
         total += _count_true(valid)
         for k, at in enumerate(weights):

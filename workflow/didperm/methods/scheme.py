@@ -14,6 +14,9 @@ from didperm.methods.batch import EPS, Batch
 from didperm.methods.labels import count_shuffles, every_shuffle, shuffle
 from didperm.sample import BoolArray, FloatArray
 
+_CHUNK_LABELS = 1 << 28
+_CHUNK_STATISTICS = 1 << 16
+
 
 @dataclass(frozen=True)
 class Draws:
@@ -34,6 +37,11 @@ class Scheme(ABC):
     def margins(self) -> FloatArray:
         """(D, ·) what the draws depend on. Samples that agree in it can share their draws."""
         return np.zeros((1, 1))
+
+    def chunk(self) -> int:
+        """How many draws to handle at once, which bounds the memory."""
+        limit = min(_CHUNK_LABELS // self.batch.n, _CHUNK_STATISTICS // len(self.batch), 1 << 14)
+        return max(1, limit)
 
     def assignments(self) -> float:
         """How many labellings `enumerate` would give."""

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -14,14 +15,11 @@ from didperm.methods.inversion import invert
 from didperm.methods.resampling import Resampling, finite_or_none
 from didperm.methods.result import Result
 from didperm.methods.scheme import Draws, Scheme, Shuffle
-from didperm.sample import CONTRAST, FloatArray
+from didperm.sample import CONTRAST, FloatArray, IntArray
 
 
-class ByRow(Shuffle):
+class _Rows(Scheme):
     """Rows are dealt into cells of the same sizes."""
-
-    def margins(self) -> FloatArray:
-        return self.batch.sizes
 
     @cached_property
     def variance(self) -> FloatArray:
@@ -39,18 +37,50 @@ class ByRow(Shuffle):
     def columns(self) -> FloatArray:
         return np.array([self.outcome, self.outcome**2])
 
-    def evaluate(self, labels: list[Bits]) -> Draws:
-        sizes = self.batch.sizes[0]
-        # The largest cell gets what is left, as that loses the least accuracy.
-        order = np.argsort(sizes, kind="stable")
-        totals = [sums(labels[cell], self.columns) for cell in order[:3]]
-        totals.append(self.columns.sum(axis=2, keepdims=True) - sum(totals))
+    def from_totals(self, totals: Sequence[FloatArray]) -> Draws:
+        """From each cell's (2, R, draws) sums of the columns."""
         estimate, variance = np.zeros((2, *totals[0].shape[1:]))
-        for cell, (total, squares) in zip(order, totals, strict=True):
-            mean = total / sizes[cell]
+        for cell, (total, squares) in enumerate(totals):
+            mean = total / self.batch.sizes[:, [cell]]
             estimate += CONTRAST[cell] * mean
-            variance += self.weights_of_squares[0, cell] * (squares - total * mean)
+            variance += self.weights_of_squares[:, [cell]] * (squares - total * mean)
         return Draws(estimate, np.ones((1, estimate.shape[1]), dtype=bool), variance)
+
+
+class ByRow(_Rows, Shuffle):
+    """For samples with the same cell sizes."""
+
+    def margins(self) -> FloatArray:
+        return self.batch.sizes
+
+    def evaluate(self, labels: list[Bits]) -> Draws:
+        # The largest cell gets what is left, as that loses the least accuracy.
+        largest = int(np.argmax(self.part_sizes))
+        totals = [sums(bits, self.columns) for cell, bits in enumerate(labels) if cell != largest]
+        totals.insert(largest, self.columns.sum(axis=2, keepdims=True) - sum(totals))
+        return self.from_totals(totals)
+
+
+class ByRowOrder(_Rows):
+    """For samples with different cell sizes: each cuts the same random orders at its own places."""
+
+    def chunk(self) -> int:
+        return max(1, min(super().chunk(), (1 << 22) // self.batch.n))  # a row takes 8 bytes here
+
+    def draw(self, rng: Generator, draws: int) -> IntArray:
+        """(n, draws) rows, in the order in which they fill the cells."""
+        return rng.permuted(np.tile(np.arange(self.batch.n), (draws, 1)), axis=1).T
+
+    def evaluate(self, labels: IntArray) -> Draws:
+        of_row = np.ascontiguousarray(self.columns.transpose(2, 1, 0))
+        running = np.zeros((labels.shape[1], len(self.batch), 2))
+        before = np.zeros((5, len(self.batch), labels.shape[1], 2))
+        for place, rows in enumerate(labels):
+            if (starting := np.nonzero(place == self.batch.starts.T))[0].size:
+                before[starting] = running[:, starting[1]].swapaxes(0, 1)
+            running += of_row.take(rows, axis=0)
+        before[4] = running.swapaxes(0, 1)
+        return self.from_totals(list(np.diff(before, axis=0).transpose(0, 3, 1, 2)))
 
 
 class ByCluster(Shuffle):
@@ -113,7 +143,9 @@ def _change_over_time(totals: FloatArray) -> Draws:
 
 
 def _scheme(batch: Batch) -> Scheme:
-    return ByRow(batch) if batch.cluster is None else ByCluster(batch)
+    if batch.cluster is not None:
+        return ByCluster(batch)
+    return ByRow(batch) if len(batch.cell) == 1 else ByRowOrder(batch)
 
 
 class _WithInterval(Resampling):

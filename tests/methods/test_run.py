@@ -1,0 +1,103 @@
+"""What holds for every method."""
+
+import json
+
+import numpy as np
+import pytest
+
+from didperm import storage
+from didperm.errors import InputError
+from didperm.methods.batch import Batch
+from didperm.methods.registry import METHODS, check_methods, load
+from didperm.methods.result import Result
+from didperm.methods.run import run
+from didperm.sample import Sample
+from literal import panel, random_sample
+
+each_method = pytest.mark.parametrize("method", METHODS)
+each_sample = pytest.mark.parametrize(
+    "sample",
+    [random_sample(0), random_sample(1, [3, 2, 2, 2]), panel(2, 3, 5), panel(3, 9, 12)],
+    ids=["rows", "few rows", "few clusters", "clusters"],
+)
+
+
+def with_outcome(sample, y):
+    return Sample.of(y, sample.treated, sample.post, sample.cluster)
+
+
+@each_method
+@each_sample
+def test_units_and_origin_do_not_matter_even_with_ties(method, sample):
+    y = np.random.default_rng(0).integers(1, 4, sample.n)
+    whole = run(method, with_outcome(sample, y), draws=299)
+    for changed in y / 10, y * 1e-9, y + 1e9, y / 10 + 1e9, y * 1e80:
+        p_value = run(method, with_outcome(sample, changed), draws=299).p_value
+        assert p_value == (
+            whole.p_value if METHODS[method].random else pytest.approx(whole.p_value, abs=1e-4)
+        )
+
+
+@each_method
+@each_sample
+@pytest.mark.parametrize("level", [0, 0.1])
+def test_a_constant_outcome_is_no_evidence(method, sample, level):
+    result = run(method, with_outcome(sample, np.full(sample.n, level)), draws=99)
+    assert result.estimate == 0
+    if METHODS[method].random and method != "wild_bootstrap":
+        assert (result.p_value, result.outside_null_bounds) == (1, False)
+    else:
+        assert result.p_value is None
+        assert "standard error is zero" in result.warnings[0]
+
+
+@each_method
+@pytest.mark.parametrize("effect", [1e3, 1e9])
+def test_a_huge_effect_gives_the_smallest_p_value(method, effect):
+    rows = random_sample(0, [50] * 4)
+    p_value = run(method, with_outcome(rows, rows.y + effect * (rows.cell == 3)), draws=999).p_value
+    assert p_value == 1 / 1000 if METHODS[method].random else 0 < p_value < 1e-50
+
+
+@each_method
+@each_sample
+def test_a_result_is_strict_json_and_comes_back_whole(method, sample):
+    sparse = with_outcome(sample, sample.cell == 3)  # infinite t-ratios
+    for result in run(method, sample, draws=99), run(method, sparse, draws=99):
+        assert Result.from_dict(json.loads(storage.to_json(result.to_dict()))) == result
+
+
+@each_method
+def test_only_a_method_that_draws_depends_on_the_seed(method):
+    one, again, other = (run(method, random_sample(0), draws=999, seed=seed) for seed in (1, 1, 2))
+    assert one == again
+    assert (one != other) == METHODS[method].random
+    assert one.seed == (1 if METHODS[method].random else None)
+
+
+@each_method
+@each_sample
+def test_a_batch_of_effects_agrees_with_single_tests_on_the_same_draws(method, sample):
+    effects, blank = np.array([0, 0.3, 1, 2.5, -4]), run(method, sample, draws=1)
+    batched = load(method).p_values(Batch.of(sample), effects, 299, np.random.default_rng(5))
+    for effect, p_value in zip(effects, batched[:, 0], strict=True):
+        shifted = Sample(sample.y + effect * (sample.cell == 3), sample.cell, sample.cluster)
+        alone = Result(
+            method=method, estimate=shifted.estimate, alpha=0.05, n=blank.n, clusters=None
+        )
+        alone = load(method).test(Batch.of(shifted), alone, 299, np.random.default_rng(5))
+        assert p_value == pytest.approx(alone.p_value, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [({"draws": 10**7}, "1,000,000"), ({"seed": -1}, "seed"), ({"alpha": 5}, "alpha")],
+)
+def test_bad_settings_are_refused(settings, cause):
+    with pytest.raises(InputError, match=cause):
+        run("dual", random_sample(0), **settings)
+
+
+def test_an_unknown_method_is_named_with_the_nearest():
+    with pytest.raises(InputError, match="'jacknife'. Did you mean 'jackknife'"):
+        check_methods(["dual", "jacknife"])
