@@ -1,1 +1,23 @@
+# snakemake --profile profiles/slurm. docs/cluster.md explains it.
 executor: slurm
+jobs: 50
+# What one submission may use, for the jobs of its group; and what the login node may use.
+cores: 2
+local-cores: 1
+# Each retry doubles a job's memory and triples its time.
+retries: 2
+latency-wait: 60
+
+# Jobs for each submission.
+group-components:
+  prepare: 20
+  tests: 30
+  subsampling: 20
+  simulation: 20
+  calibration: 14
+  stress: 20
+  exhibits: 40
+
+# default-resources:
+#   slurm_account: my_account
+#   slurm_partition: my_partition

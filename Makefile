@@ -1,0 +1,50 @@
+# `make` sets up .venv and rebuilds everything. Pass more to Snakemake with ARGS="...".
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
+WORKFLOW := Snakefile workflow/rules
+
+.PHONY: all paper test test-system lint bench bench-accuracy pins
+
+all paper: .venv/installed
+	@$(BIN)/snakemake $@ --cores $(CORES) $(ARGS)
+
+test: .venv/installed-dev
+	$(ONE_THREAD) $(BIN)/pytest --numprocesses 2 --dist worksteal -m "not system" $(ARGS)
+
+test-system: .venv/installed-dev
+	$(BIN)/pytest -m system $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check $(WORKFLOW)
+	$(BIN)/snakemake --lint
+
+bench: .venv/installed
+	$(BIN)/snakemake results/empirical/inpres/sample.csv \
+	    results/empirical/card_krueger_emptot/sample.csv --cores 1 --quiet all
+	$(ONE_THREAD) $(BIN)/python benchmarks/speed.py
+
+bench-accuracy: .venv/installed
+	$(ONE_THREAD) $(BIN)/python benchmarks/accuracy.py
+
+# After a change to the dependencies in pyproject.toml.
+PIN := $(BIN)/uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
+pins: .venv/installed
+	$(BIN)/pip install --quiet uv
+	$(PIN) --output-file envs/requirements.txt
+	$(PIN) --all-extras --constraint envs/requirements.txt --output-file envs/requirements-dev.txt
+
+.venv/installed: envs/requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "didperm needs Python 3.11 or later: try make PYTHON=python3.12")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --requirement envs/requirements.txt
+	$(BIN)/pip install --quiet --no-deps --editable .
+	@touch $@
+
+.venv/installed-dev: .venv/installed envs/requirements-dev.txt
+	$(BIN)/pip install --quiet --requirement envs/requirements-dev.txt
+	@touch $@

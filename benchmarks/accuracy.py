@@ -1,0 +1,64 @@
+"""Two checks too long for the tests: `make bench-accuracy`. The docs quote what they print."""
+
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+from didperm.experiments.simulation import simulation
+from didperm.experiments.stress import layout, stressed
+from didperm.methods.run import run
+from didperm.methods.streams import stream
+from didperm.pipeline.plan import Plan
+from didperm.sample import Sample
+from didperm.settings import ALPHA, SEED
+
+SEEDS = 200
+SAMPLES = 4000
+
+
+def spread_across_seeds(plan: Plan) -> None:
+    """The rates' standard deviation over seeds, as a multiple of the binomial's.
+
+    As many samples share their draws as ever do: one full block, at the simulation's draws.
+    """
+    assert plan.simulation
+    grid, effects, replications = plan.simulation, np.array([0.0, 1.0, 2.0]), 2500
+    print(f"Spread over {SEEDS} seeds, at effects {effects}; each ±{(2 * SEEDS) ** -0.5:.2f}")
+    for method, draws in ("dual", grid["draws"]), ("single", grid["draws"]), ("studentized", 499):
+        experiment = simulation("gaussian", 20, **grid["coefficients"])
+        p_values = (
+            experiment.p_values(method, effects, replications=replications, draws=draws, seed=seed)
+            for seed in range(SEEDS)
+        )
+        rates = np.array([(p <= ALPHA).mean(axis=1) for p in p_values])
+        mean = rates.mean(axis=0)
+        ratio = rates.std(axis=0, ddof=1) / np.sqrt(mean * (1 - mean) / replications)
+        print(method, ratio.round(2), flush=True)
+
+
+def coverage(plan: Plan) -> None:
+    """The interval of `studentized` on the stress test's independent rows with equal variances."""
+    assert plan.stress
+    print(f"Of {SAMPLES} samples with an effect of 1: covered, with a gap, at odds with the test")
+    for name, design in plan.stress["designs"].items():
+        if "cells" not in design:
+            continue
+        experiment = stressed(layout(design), "equal").experiment(name)
+        batch = experiment.samples(stream(SEED, "coverage", name), SAMPLES).shifted(np.ones(1))
+        covered = gaps = at_odds = 0
+        for seed, y in enumerate(batch.y):
+            sample = Sample.of(y, batch.cell[0] // 2, batch.cell[0] % 2)
+            result = run("studentized", sample, draws=plan.stress["draws"], seed=seed)
+            low = -np.inf if result.ci_low is None else result.ci_low
+            high = np.inf if result.ci_high is None else result.ci_high
+            gap = any("gap" in warning for warning in result.warnings)
+            covered, gaps = covered + (low <= 1 <= high), gaps + gap
+            at_odds += not gap and (low <= 0 <= high) == result.reject
+        print(design["title"], f"{covered / SAMPLES:.1%}", gaps, at_odds, flush=True)
+
+
+if __name__ == "__main__":
+    shipped = Plan.of(yaml.safe_load(Path("config.yaml").read_bytes()))
+    coverage(shipped)
+    spread_across_seeds(shipped)
