@@ -160,7 +160,7 @@ def test_a_statement_is_narrowed_to_where_it_holds(run):
         "from δ = 0.75",
         "up to δ = 0.25",
         "without dual",
-        "if a gap of 0.11 counts as small",
+        "with a margin of 0.11",
     )
     run.rates[Point("gaussian", 150, 0.75, "dual")] = 0.4
     assert "It holds from n = 200;" in run.judge("text/power/negligible_by_100").note

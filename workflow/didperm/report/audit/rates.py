@@ -30,16 +30,16 @@ def on_rates(
             return ours
         theirs = check(claim, paper, lambda point: Measure.printed(paper.rates[point]))
         designs = (point.design for point in paper.points(claim.terms["at"]))
-        tables = " and ".join(dict.fromkeys(paper.table(design)["where"] for design in designs))
+        tables = ", ".join(dict.fromkeys(paper.table(design)["where"] for design in designs))
         tolerance = f"{ours.tolerance}; against {tables}, rounding alone"
         if theirs.holds:
             return replace(ours, tolerance=tolerance)
         return Finding(
             holds=False,
-            rebuilt=f"{ours.rebuilt}; in the paper's {tables}, {theirs.rebuilt}",
+            rebuilt=f"{ours.rebuilt}; as tabulated in the paper, {theirs.rebuilt}",
             tolerance=tolerance,
             would_hold=theirs.would_hold if ours.holds else _shared(ours, theirs),
-            remark="It does not fit the paper's own table.",
+            remark=f"It does not fit what the paper tabulates ({tables}).",
         )
 
     return both

@@ -46,7 +46,7 @@ def gap(claim: Claim, paper: Paper, rates: Rates) -> Finding:
         return finding
     # The margin is our choice, so say what a more lenient reader would need.
     widest = max(abs(i.measure.value) for i in inequalities if not i.holds)
-    margin = f"if a gap of {math.ceil(round(100 * widest, 6)) / 100:.2f} counts as small"
+    margin = f"with a margin of {math.ceil(round(100 * widest, 6)) / 100:.2f}"
     return replace(finding, would_hold=(*finding.would_hold, margin))
 
 
@@ -96,7 +96,13 @@ def _differences(claim: Claim, pairs: list[tuple[Point, Point]], rates: Rates) -
 
 def _judge(inequalities: list[Inequality], rates: Rates) -> Finding:
     """A statement holds if all its inequalities do. Show the one that is least in its favour."""
-    worst = max(inequalities, key=lambda i: (not i.holds, i.overshoot))
+    if failed := [i for i in inequalities if not i.holds]:
+        worst = max(failed, key=lambda i: i.overshoot)
+    else:
+        # Two powers of exactly 1 tie, and would hide the closest real contest.
+        worst = max(
+            inequalities, key=lambda i: (i.measure.error > 0, i.overshoot / i.measure.allowance)
+        )
     places = {point.place for point in worst.points}
     if len(places) == 1:
         shown = " against ".join(f"{p.test} {rates(p).show()}" for p in worst.points)
