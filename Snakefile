@@ -11,18 +11,22 @@ if "analyses" not in config:
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/settings.smk"
+include: "workflow/rules/targets.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/empirical.smk"
 include: "workflow/rules/experiments.smk"
 include: "workflow/rules/beyond.smk"
+include: "workflow/rules/audit.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/provenance.smk"
 
 
 rule all:
     """Everything that the config asks for."""
     default_target: True
     input:
-        paper_results,
-        beyond_results,
+        "results/manifest.yaml",
 
 
 rule paper:

@@ -1,9 +1,11 @@
+import fcntl
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 
-from workspace import MIRROR, TINY, Workspace
+from workspace import MIRROR, RAW_FILES, ROOT, TINY, Workspace
 
 os.environ["DIDPERM_OFFLINE"] = "1"
 
@@ -21,6 +23,19 @@ def needs():
 
 
 @pytest.fixture(scope="session")
+def root():
+    """For a test that makes a network namespace or mounts a small disk."""
+    return os.geteuid() == 0 or _lacking("to be run as root")
+
+
+@pytest.fixture(scope="session")
+def full_results(mirror):
+    """What `make` built from all four datasets."""
+    wanted = [ROOT / "results/manifest.yaml", *(ROOT / "data/raw" / name for name in RAW_FILES)]
+    return ROOT / "results" if all(map(Path.exists, wanted)) else _lacking("a finished `make`")
+
+
+@pytest.fixture(scope="session")
 def mirror():
     """The folder of the paper's raw files."""
     return MIRROR or _lacking("the raw data: set DIDPERM_MIRROR, or run `make` to fetch it")
@@ -29,6 +44,10 @@ def mirror():
 @pytest.fixture(scope="session")
 def built(tmp_path_factory):
     """The folder of one finished run of the tiny config. Read it, or work on a copy."""
-    folder = tmp_path_factory.mktemp("built")
-    Workspace.create(folder, TINY).run("--cores", "2")
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "built"
+    with folder.with_suffix(".lock").open("w") as lock:  # One worker builds it for all.
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (folder / "results/manifest.yaml").exists():
+            Workspace.create(folder, TINY).run("--cores", "2")
     return folder

@@ -1,9 +1,11 @@
 """Running the real workflow in a scratch folder."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,10 +27,33 @@ def _mirror():
 MIRROR = _mirror()
 
 
+def copy_project(folder):
+    """A second checkout, whose code a test may edit."""
+    for name in "workflow", "envs", "profiles", "data":
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("raw"))
+    shutil.copy(ROOT / "Snakefile", folder)
+    return folder
+
+
+def edit(project, module):
+    with (project / "workflow/didperm" / module).open("a") as file:
+        file.write("\nEDITED = True\n")
+
+
+def wait_for(condition, what, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, f"timed out waiting for {what}"
+        time.sleep(0.05)
+    return found
+
+
 @dataclass
 class Workspace:
     folder: Path
     project: Path = ROOT
+    prefix: tuple[str, ...] = ()
+    """A command to run Snakemake under."""
 
     @classmethod
     def create(cls, folder, config, project=ROOT):
@@ -54,7 +79,7 @@ class Workspace:
         command = [sys.executable, "-m", "snakemake", "--snakefile", self.project / "Snakefile"]
         environment = os.environ | {"DIDPERM_OFFLINE": "1", "DIDPERM_MIRROR": ""}
         return subprocess.Popen(
-            [*command, *arguments],
+            [*self.prefix, *command, *arguments],
             cwd=self.folder,
             env=environment | {name: str(value) for name, value in variables.items()},
             stdout=output,
@@ -69,6 +94,11 @@ class Workspace:
         output = process.communicate()[0]
         assert (process.returncode == 0) == succeeds, output[-6000:]
         return output
+
+    def planned(self, *arguments, **variables):
+        """The first output, under results/, of each job that a run would do."""
+        output = self.run("--dry-run", *arguments, **variables)
+        return set(re.findall(r"^ +output: results/([^,\s]+)", output, re.MULTILINE))
 
     def contents(self):
         """The bytes of every JSON, CSV and .tex result."""

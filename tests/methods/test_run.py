@@ -99,5 +99,5 @@ def test_bad_settings_are_refused(settings, cause):
 
 
 def test_an_unknown_method_is_named_with_the_nearest():
-    with pytest.raises(InputError, match="'jacknife'. Did you mean 'jackknife'"):
+    with pytest.raises(InputError, match=r"'jacknife'\. Did you mean 'jackknife'"):
         check_methods(["dual", "jacknife"])

@@ -44,6 +44,7 @@ def didperm_(
       didperm infer sales.csv --outcome revenue --group pilot --time after
       didperm calibrate sales.csv --outcome revenue --group pilot --time after
       didperm rebuild --cores 2
+      didperm verify
     """
 
 
@@ -164,3 +165,22 @@ def rebuild(
     from didperm.pipeline.rebuild import rebuild as become_snakemake
 
     become_snakemake(directory, context.args)
+
+
+@app.command()
+def verify(
+    results: Annotated[Path, typer.Argument(help="The results folder.")] = Path("results"),
+) -> None:
+    """Check a results folder against its manifest. The status is 1 if anything differs.
+
+    \b
+    Example:
+      didperm verify replication/results
+    """
+    from didperm.pipeline import manifest
+
+    found = manifest.verify(results)
+    for name in found.absent_inputs:
+        print(f"not checked, as this input is not here: {name}")
+    print(*found.faults or [f"All {found.checked} files match the manifest."], sep="\n")
+    raise typer.Exit(1 if found.faults else 0)

@@ -83,7 +83,7 @@ def method_warnings(sample: Sample, result: Result) -> tuple[str, ...]:
     if sample.cluster is None or METHODS[name].clustered:
         warnings += design_warnings(sample)
     else:
-        warnings.append(f"{name} ignores the clusters and treats the rows as independent.")
+        warnings.append("This test ignores the clusters and treats the rows as independent.")
     size = coin_test_size(sample, result.alpha)
     if name in _COIN_METHODS and size > LIBERAL * result.alpha and _lopsided_for(name, sample):
         warnings.append(

@@ -24,7 +24,10 @@ def flags(**values: Any) -> list[str]:
         part
         for name, value in values.items()
         if value is not None
-        for part in (f"--{name}", value if isinstance(value, str) else json.dumps(value))
+        for part in (
+            f"--{name}",
+            value if isinstance(value, str) else json.dumps(value, default=str),
+        )
     ]
 
 

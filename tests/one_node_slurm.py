@@ -6,10 +6,11 @@ import shutil
 import socket
 import subprocess
 import tempfile
-import time
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+
+from workspace import wait_for
 
 PROGRAMS = ["ip", "nsenter", "mungekey", "munged", "slurmctld", "slurmd", "sbatch", "srun"]
 # There is no accounting daemon, without which `sacct` hangs.
@@ -53,14 +54,6 @@ def _configure(folder):
     wrapper.write_text(f'#!/bin/sh\nSLURM_CONF={conf} exec {shutil.which("srun")} "$@"\n')
     wrapper.chmod(0o755)
     return ["env", f"SLURM_CONF={conf}", f"PATH={wrapper.parent}:{os.environ['PATH']}"]
-
-
-def wait_for(condition, what, seconds=120):
-    deadline = time.monotonic() + seconds
-    while not (found := condition()):
-        assert time.monotonic() < deadline, f"timed out waiting for {what}"
-        time.sleep(0.1)
-    return found
 
 
 @contextmanager

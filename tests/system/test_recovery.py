@@ -1,0 +1,84 @@
+"""Whatever happens to a run, the same command ends with the results of an undisturbed one."""
+
+import os
+import signal
+import subprocess
+
+import pytest
+
+from workspace import TINY, Workspace, wait_for
+
+pytestmark = pytest.mark.system
+GRID = {"replications": 20_000, "draws": 4999, "designs": {"gaussian": {"sizes": [20, 100]}}}
+CONFIG = {"simulation": GRID | {"methods": ["single"], "replications_per_job": 10_000}}
+COMMAND = ["results/simulation/rates.csv", "--cores", "2"]
+
+
+def rates(workspace):
+    return (workspace.results / "simulation/rates.csv").read_bytes()
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    """In other parts than those of the disturbed runs, which must make no difference either."""
+    config = {"simulation": CONFIG["simulation"] | {"replications_per_job": 7000}}
+    workspace = Workspace.create(tmp_path_factory.mktemp("undisturbed"), config)
+    workspace.run(*COMMAND)
+    return rates(workspace)
+
+
+def in_mid_simulation(workspace):
+    logs = (log.read_text() for log in workspace.results.glob("logs/simulate/**/*.log"))
+    return any("replications" in text and "Took" not in text for text in logs)
+
+
+@pytest.mark.parametrize(
+    ("kill", "how"),
+    [(os.killpg, signal.SIGINT), (os.killpg, signal.SIGKILL), (os.kill, signal.SIGKILL)],
+    ids=["Ctrl-C", "kill -9 of all", "kill -9 of Snakemake alone"],
+)
+def test_a_run_that_is_killed_in_mid_simulation(tmp_path, undisturbed, kill, how):
+    workspace = Workspace.create(tmp_path, CONFIG)
+    process = workspace.start(*COMMAND, output=subprocess.DEVNULL)
+    wait_for(lambda: in_mid_simulation(workspace), "the simulation")
+    kill(process.pid, how)
+    assert process.wait() != 0
+    assert not (workspace.results / "simulation/rates.csv").exists()
+    workspace.run(*COMMAND)
+    assert rates(workspace) == undisturbed
+
+
+@pytest.mark.parametrize("kilobytes", [60, 250])
+def test_a_disk_that_fills_up(tmp_path, undisturbed, root, kilobytes):
+    subprocess.run(
+        ["mount", "-t", "tmpfs", "-o", f"size={kilobytes}k", "none", tmp_path], check=True
+    )
+    try:
+        workspace = Workspace.create(tmp_path, CONFIG)
+        assert "No space left" in workspace.run(*COMMAND, succeeds=False)
+        subprocess.run(["mount", "-o", "remount,size=50m", tmp_path], check=True)
+        workspace.run(*COMMAND)
+        assert rates(workspace) == undisturbed
+    finally:
+        subprocess.run(["umount", "--lazy", tmp_path], check=True)
+
+
+def test_two_runs_in_one_folder(tmp_path, undisturbed):
+    workspace = Workspace.create(tmp_path, CONFIG)
+    first = workspace.start(*COMMAND, output=subprocess.DEVNULL)
+    wait_for(lambda: in_mid_simulation(workspace), "the simulation")
+    first.send_signal(signal.SIGSTOP)
+    try:
+        # Even with Snakemake's own lock off, and with other settings.
+        refusal = workspace.run(*COMMAND, "--nolock", "--config", "seed=1", succeeds=False)
+    finally:
+        first.send_signal(signal.SIGCONT)
+    assert "Another run is at work" in refusal
+    assert first.wait() == 0
+    assert rates(workspace) == undisturbed
+
+
+def test_one_core_gives_the_bytes_of_two(built, tmp_path):
+    workspace = Workspace.create(tmp_path, TINY)
+    workspace.run("--cores", "1")
+    assert workspace.contents() == Workspace(built).contents()

@@ -1,0 +1,43 @@
+"""What the targets ask for, and the lines that end a run."""
+
+import atexit
+
+from didperm.datasets.sources import RAW, WOOLDRIDGE, wooldridge_file
+from didperm.storage import read_json
+
+AUDIT = "results/audit/summary.json"
+
+
+def paper_results(wildcards):
+    return [*paper_exhibits(wildcards), *([AUDIT] if buildable().audited else [])]
+
+
+def all_results(wildcards):
+    """The documents need every table and figure, and those need every result."""
+    return [*paper_results(wildcards), *documents(wildcards)]
+
+
+def raw_files():
+    """The raw files and users' files that the results came from."""
+    plan = buildable()
+    names = [SUPPLY.origin(dataset)["file"] for dataset in plan.datasets]
+    files = [wooldridge_file() if name == WOOLDRIDGE else RAW / name for name in names]
+    return [*map(str, files), *(a.file for a in plan.analyses.values() if a.file)]
+
+
+def closing_lines():
+    """Printed at exit, since Snakemake calls no hook when there was nothing to do."""
+    if workflow.scheduler is None or workflow.dryrun or any(workflow.dag.needrun_jobs()):
+        return
+    done, lines = {job.rule.name for job in workflow.dag.jobs}, []
+    if "audit" in done:
+        tally = ", ".join(f"{verdict}: {n}" for verdict, n in read_json(Path(AUDIT))["tally"].items())
+        lines.append(f"The paper's claims. {tally}. Read results/audit/summary.md.")
+    if "page" in done:
+        lines.append("Every table and figure is in results/index.html.")
+    for line in lines + SUPPLY.notices():
+        print(line, file=sys.stderr)
+
+
+if workflow.is_main_process:
+    atexit.register(closing_lines)
