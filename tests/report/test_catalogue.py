@@ -84,5 +84,5 @@ def test_tables_and_figures_do_not_depend_on_each_others_code():
 def test_one_table_needs_its_own_jobs_and_no_other_dataset(tmp_path):
     workspace = Workspace.create(tmp_path, DEFAULT | {"require_data": True, "mirrors": []})
     planned = workspace.run("--dry-run", "results/tables/means_card_krueger.tex")
-    rules = re.findall(r"^(?:local)?rule (\w+):", planned, re.MULTILINE)
-    assert sorted(rules) == ["fetch", "harmonise", "sample", "sample", "sample", "table"]
+    jobs = dict(re.findall(r"^(\w+) +(\d+)$", planned, re.MULTILINE))
+    assert jobs == {"fetch": "1", "harmonise": "1", "sample": "3", "table": "1", "total": "6"}

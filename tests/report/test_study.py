@@ -98,8 +98,8 @@ def test_the_table_of_results_tells_no_interval_from_an_unbounded_one():
     table = results_table(results, "studentized", "Tests")
     assert lines(table)[4:8] == [
         "dual 0.0100 yes",
-        "studentized * (-inf, inf) 0.0100 yes",
-        "jackknife_adjusted 0.500 14.1 [2.000, 4.000] <1e-300 yes",
+        "studentized * 0.0100 yes (-inf, inf)",
+        "jackknife_adjusted <1e-300 yes 0.500 14.1 [2.000, 4.000]",
         "hc0 undefined",
     ]
     assert "K = 14.08 and a = 1.0397" in table.notes[0]
@@ -108,7 +108,7 @@ def test_the_table_of_results_tells_no_interval_from_an_unbounded_one():
 def test_calibration_marks_a_liberal_size_but_no_power():
     shown = lines(calibration_table(calibrated(), "Rates"))
     assert "dual !0.250 [0.020, 0.900] 0.800 none" in shown
-    assert "studentized * 0.050 [0.020, 0.900] 0.800 2.000" in shown
+    assert "studentized * 0.050 [0.020, 0.900] 0.800 2.00" in shown
 
 
 def test_many_effects_make_the_table_longer_and_not_wider():

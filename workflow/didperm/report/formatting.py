@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from itertools import count
 
 SMALLEST_P = 1e-300
+_PLAIN = range(-5, 12)
+"""The powers of ten that are written out in full."""
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -29,16 +31,17 @@ def number(value: float, scale: float | None = None) -> str:
     Numbers that share a scale line up, and a level near 10⁹ keeps the digits of its differences.
     """
     exponent = _exponent(scale or value)
-    if not -5 <= exponent < 12 or abs(value) >= 1e15:
+    if exponent not in _PLAIN or abs(value) >= 1e15:
         digits = min(max(_exponent(value) - exponent, 0) + 2, 15)
         return f"{value:.{digits}e}" if value else "0"
     places = 3 if -2 <= exponent <= 1 else max(2 - exponent, 0)
     return f"{value:z,.{places}f}"
 
 
-def scale_of(values: Iterable[float | None]) -> float:
-    """The largest magnitude: the scale at which to show numbers that belong together."""
-    return max((abs(value) for value in values if value is not None), default=0.0)
+def significant(value: float) -> str:
+    """A value that is known to three digits, and shown with no more."""
+    exponent = _exponent(value)
+    return f"{value:,.{max(2 - exponent, 0)}f}" if exponent in _PLAIN else f"{value:.2e}"
 
 
 def interval(low: float | None, high: float | None, scale: float | None = None) -> str:

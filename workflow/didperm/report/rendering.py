@@ -11,7 +11,7 @@ from markupsafe import Markup, escape
 from didperm.report import formatting, latex
 
 # A letter that stands for a quantity: alone, before a relation, or as in "p-value".
-_SYMBOL = re.compile(r"((?<![\w'’])(?:[pt](?=-(?:value|test|ratio))|[nprKa](?= [=≤]))|^[nprKa]$)")
+_SYMBOL = re.compile(r"((?<![\w'’])(?:[pt](?=-(?:value|test|ratio))|[nprKa](?=\s[=≤]))|^[nprKa]$)")
 
 
 def render(template: str, **values: Any) -> str:
@@ -57,7 +57,8 @@ def _italics(escaped: Callable[[str], str], italic: str) -> Callable[[str], Mark
     """A filter that escapes text and sets its symbols in italics."""
 
     def prose(text: str) -> Markup:
-        pieces = enumerate(_SYMBOL.split(text))
+        # A line must not break inside a formula such as α = 0.05.
+        pieces = enumerate(_SYMBOL.split(re.sub(" ([=≤−]) ", "\xa0\\1\xa0", text)))
         return Markup("".join(italic.format(s) if i % 2 else escaped(s) for i, s in pieces))
 
     return prose

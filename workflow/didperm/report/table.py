@@ -1,5 +1,6 @@
 """A table of plain text, which can be set in LaTeX, in HTML or for a terminal."""
 
+import math
 import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -57,14 +58,16 @@ class Table:
 
     def to_latex(self, label: str | None = None) -> str:
         """A float that needs booktabs, and xcolor if a cell is marked. A long one continues."""
-        width = sum(map(max, zip(*(map(_width, line) for line in self._lines()), strict=True)))
-        return render("table.tex", table=self, label=label, pages=self._pages(), width=width)
+        rows = [[entry.text for entry in row] for panel in self.panels for row in panel.entries]
+        # A digit is half an em wide, and so is the average letter.
+        ems = math.ceil(sum(width + 1 for width in self._widths(rows)) / 2)
+        return render("table.tex", table=self, label=label, pages=self._pages(), ems=ems)
 
     def to_html(self) -> str:
         return render("table.html", table=self)
 
     def to_text(self) -> str:
-        widths = [max(map(_width, column)) for column in zip(*self._lines(), strict=True)]
+        widths = self._widths([row for panel in self.panels for row in _typed(panel)])
         rule = "-" * (sum(widths) + 2 * (len(widths) - 1))
 
         def aligned(cells: Sequence[str]) -> str:
@@ -83,8 +86,9 @@ class Table:
         height = max(map(len, stacks))
         return list(zip(*([""] * (height - len(stack)) + stack for stack in stacks), strict=True))
 
-    def _lines(self) -> list[Sequence[str]]:
-        return [*self._header_lines(), *(row for panel in self.panels for row in _typed(panel))]
+    def _widths(self, rows: Sequence[Sequence[str]]) -> list[int]:
+        columns = zip(*self._header_lines(), *rows, strict=True)
+        return [max(map(_width, column)) for column in columns]
 
     def _pages(self) -> list[list[Panel]]:
         """The panels of each float, since a float cannot break across pages."""

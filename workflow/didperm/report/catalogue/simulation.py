@@ -160,7 +160,7 @@ def _added(grid: _Grid, papers: list[str], added: list[str]) -> Iterator[Exhibit
     )
     yield exhibit(
         name="added",
-        title="The added tests beside the paper's",
+        title="Size and power of the added tests",
         caption=_legend(grid, with_added=True),
         alt="Line charts of every test's size against the sample size and, where effects were "
         "simulated, of its power in the smallest sample.",

@@ -1,6 +1,5 @@
 """The workflow's figures of analyses."""
 
-import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,20 +7,13 @@ from matplotlib.figure import Figure
 
 from didperm.experiments.calibrated import Calibrated
 from didperm.report.figures import study
-from didperm.report.figures.null import draw_null
-from didperm.report.figures.style import legend_below, panels, styled
+from didperm.report.figures.null import histograms
 from didperm.report.inputs import read_overview, read_result
 from didperm.storage import read_json
 
 
-@styled
 def nulls(results: Sequence[str], draws: Sequence[str], headings: Sequence[str]) -> Figure:
-    """A panel for each result. Those of the same analysis have the same heading."""
-    figure, grid = panels(len(results), 2.2)
-    for axes, result, null, heading in zip(grid, results, draws, headings, strict=True):
-        draw_null(axes, read_result(result, null), textwrap.fill(heading, 45))
-    legend_below(figure)
-    return figure
+    return histograms(list(map(read_result, results, draws)), headings)
 
 
 def trend(overview: str) -> Figure:

@@ -1,15 +1,18 @@
 """Figures of rejection rates: subsampling, the simulation and the stress designs."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullLocator, ScalarFormatter
 
 from didperm.report import formatting as show
-from didperm.report.figures.style import INK, legend_below, look, panels, rate_axis, styled
+from didperm.report.figures.style import INK, italic, legend_below, look, panels, rate_axis, styled
 from didperm.report.inputs import Record, distinct, read_rates, where
+
+N, R = italic("n"), italic("r")
+MOST_TICKS = 10
 
 
 @styled
@@ -17,13 +20,15 @@ def subsampling(rates: Sequence[str], alpha: float) -> Figure:
     *subsamples, full = read_rates(rates)
     figure, (axes,) = panels(1, 2.7)
     style = look("dual")
+    filled = {"markerfacecolor": style["color"], "markersize": 3}
     n, low, high = ([row[key] for row in subsamples] for key in ("n", "ci_low", "ci_high"))
-    axes.vlines(n, low, high, color=style["color"], linewidth=1)
-    _curve(axes, subsamples, "n", style | {"label": "Subsamples, with 95% intervals"})
+    axes.vlines(n, low, high, color=style["color"], linewidth=0.8)
+    axes.plot(n * 2, low + high, "_", color=style["color"], markeredgewidth=0.8, clip_on=False)
+    _curve(axes, subsamples, "n", style | filled | {"label": "Subsamples, with 95% intervals"})
     axes.axvline(full["n"], color=INK, linestyle=":", linewidth=1)
-    alone = {"linestyle": "none", "mfc": "white", "label": "Full sample, tested once"}
+    alone = {"linestyle": "none", "markerfacecolor": "white", "label": "Full sample, tested once"}
     _curve(axes, [full], "n", style | alone)
-    axes.set(xlabel="Subsample size n (rows)", ylabel="Rejection rate", xlim=(0, None))
+    axes.set(xlabel=f"Subsample size {N} (rows)", ylabel="Rejection rate", xlim=(0, None))
     rate_axis(axes, alpha)
     legend_below(figure)
     return figure
@@ -45,7 +50,7 @@ def power(
     figure, grid = panels(len(sizes), 2.4)
     for axes, n in zip(grid, sizes, strict=True):
         _draw_powers(axes, where(records, n=n), methods, alpha)
-        axes.set_title(f"n = {n:,}")
+        axes.set_title(f"{N} = {n:,}")
     legend_below(figure)
     return figure
 
@@ -55,12 +60,12 @@ def power_with_sizes(
     rates: Sequence[str], design: str, n: int, methods: Sequence[str], alpha: float
 ) -> Figure:
     records = where(read_rates(rates), design=design, n=n)
-    figure, (axes,) = panels(1, 3.0)
+    figure, (axes,) = panels(1, 2.7)
     _draw_powers(axes, records, methods, alpha)
     for line, method in zip(axes.get_legend_handles_labels()[0], methods, strict=True):
         for null in where(records, method=method, delta=0):
             line.set_label(f"{line.get_label()} (size {show.rate(null['rate'])})")
-    legend_below(figure)
+    axes.legend(frameon=True, edgecolor="none", framealpha=1)
     return figure
 
 
@@ -77,7 +82,7 @@ def size_and_power(
         grid[0].set_title("Size")
     if False in kinds:
         _draw_powers(grid[-1], where(records, n=n), methods, alpha)
-        grid[-1].set_title(f"Power at n = {n:,}")
+        grid[-1].set_title(f"Power at {N} = {n:,}")
     legend_below(figure)
     return figure
 
@@ -88,22 +93,27 @@ def stress(rates: Sequence[str], alpha: float) -> Figure:
     parts = {
         f"{units}, {variances}": part
         for clustered, units in enumerate(["Independent rows", "Clusters"])
-        for variance, variances in [("equal", "equal variances"), ("tripled", "treated noisier")]
+        for variance, variances in [
+            ("equal", "equal variances"),
+            ("tripled", "treated variance tripled"),
+        ]
         if (part := where(records, clustered=clustered, variance=variance))
     }
+    widest = max(distinct(records, "imbalance"))
+    ticks = [2**power for power in range(max(round(math.log2(widest)), 1) + 1)]
     figure, grid = panels(len(parts), 2.5, sharex=True, sharey="row")
     for axes, (title, part) in zip(grid, parts.items(), strict=True):
         for method in distinct(part, "method"):
             # Each point is a design of its own, so no line joins them.
-            points = look(method) | {"linestyle": "none", "markersize": 4.5, "alpha": 0.9}
+            points = look(method) | {"linestyle": "none", "markersize": 5.5}
             _curve(axes, where(part, method=method), "imbalance", points)
         # The formula holds for independent rows with equal variances, and only there.
         if dual := where(part, method="dual", clustered=0, variance="equal"):
             formula = [row | {"rate": row["approximate_size"]} for row in dual]
-            line = {"marker": "", "linestyle": ":", "label": "Its approximate size, by formula"}
+            line = {"marker": "", "linestyle": ":", "label": "Doubly randomised, by formula"}
             _curve(axes, formula, "imbalance", look("dual") | line)
-        axes.set(title=title, xlabel="Imbalance r (log scale)", ylabel="Size")
-        _log_axis(axes, (1, 1.5, 2, 3, 5, 7))
+        axes.set(title=title, xlabel=f"Imbalance {R} (log scale)", ylabel="Size")
+        _log_axis(axes, ticks)
         axes.label_outer()
     for axes in grid:
         rate_axis(axes, alpha, max(axes.get_ylim()[1], 2 * alpha))
@@ -114,8 +124,8 @@ def stress(rates: Sequence[str], alpha: float) -> Figure:
 def _draw_sizes(axes: Axes, records: list[Record], methods: Sequence[str], alpha: float) -> None:
     for method in methods:
         _curve(axes, where(records, method=method, delta=0), "n", look(method))
-    axes.set(xlabel="Sample size n (log scale)", ylabel="Size")
-    _log_axis(axes, (1, 2, 3, 5))
+    axes.set(xlabel=f"Sample size {N} (log scale)", ylabel="Size")
+    _log_axis(axes, sorted(distinct(records, "n")))
     rate_axis(axes, alpha, max(axes.get_ylim()[1], 1.6 * alpha))
 
 
@@ -128,13 +138,18 @@ def _draw_powers(axes: Axes, records: list[Record], methods: Sequence[str], alph
 
 def _curve(axes: Axes, records: list[Record], along: str, style: dict[str, Any]) -> None:
     points = sorted((row[along], row["rate"]) for row in records)
-    axes.plot([x for x, _ in points], [y for _, y in points], clip_on=False, **style)
+    # Where curves coincide, the one that the legend names first stays on top.
+    layer = 3 - len(axes.lines) / 100
+    axes.plot([x for x, _ in points], [y for _, y in points], clip_on=False, zorder=layer, **style)
 
 
-def _log_axis(axes: Axes, leading_digits: Sequence[float]) -> None:
+def _log_axis(axes: Axes, ticks: Sequence[float]) -> None:
+    """A logarithmic horizontal axis with those of the ticks that leave each other room."""
+    room = (ticks[-1] / ticks[0]) ** (1 / MOST_TICKS)
+    kept = [ticks[0]]
+    for tick in ticks[1:]:
+        if tick >= room * kept[-1]:
+            kept.append(tick)
     axes.set_xscale("log")
-    axes.xaxis.set(
-        major_locator=LogLocator(subs=leading_digits),
-        major_formatter=ScalarFormatter(),
-        minor_locator=NullLocator(),
-    )
+    axes.set_xticks(kept, [f"{tick:,.10g}" for tick in kept])
+    axes.minorticks_off()

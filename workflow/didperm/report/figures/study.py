@@ -13,15 +13,23 @@ from didperm.errors import InputError
 from didperm.experiments.calibrated import Calibrated
 from didperm.methods.result import Result
 from didperm.overview import Overview, Trend
-from didperm.report.figures.null import draw_null
-from didperm.report.figures.style import GREY, INK, legend_below, look, panels, rate_axis, styled
+from didperm.report.figures.null import histograms
+from didperm.report.figures.style import (
+    GREY,
+    INK,
+    NOMINAL,
+    legend_below,
+    look,
+    panels,
+    rate_axis,
+    styled,
+)
 from didperm.sample import FloatArray
 
 MOST_MARKERS = 40
 MOST_TICKS = 12
 
 
-@styled
 def null_figure(results: Sequence[Result], title: str = "") -> Figure:
     """The null distribution of each resampling method among the results."""
     drawn = [r for r in results if r.null is not None and r.null.size and r.p_value is not None]
@@ -30,11 +38,7 @@ def null_figure(results: Sequence[Result], title: str = "") -> Figure:
             "There is no null distribution to draw: that needs a resampling method, "
             "such as dual or studentized, that gives a p-value."
         )
-    figure, grid = panels(len(drawn), 2.3, title)
-    for axes, result in zip(grid, drawn, strict=True):
-        draw_null(axes, result)
-    legend_below(figure)
-    return figure
+    return histograms(drawn, [""] * len(drawn), title)
 
 
 @styled
@@ -66,8 +70,11 @@ def trend_figure(overview: Overview, title: str = "") -> Figure:
 
 @styled
 def calibration_figure(calibrated: Calibrated, title: str = "") -> Figure:
-    """Each method's size, with its interval, beside its power curve on the study's own design."""
-    figure, (sizes, powers) = panels(2, 2.7, title, width_ratios=[1, 2])
+    """Each method's size, with its interval, beside its power curve on the study's own design.
+
+    The panel of sizes names each marker, and so is also the legend.
+    """
+    figure, (sizes, powers) = panels(2, 2.4, title, width_ratios=[3, 5])
     methods = list(dict.fromkeys(rate["method"] for rate in calibrated.rates))
     for place, method in enumerate(methods):
         style = look(method)
@@ -81,14 +88,16 @@ def calibration_figure(calibrated: Calibrated, title: str = "") -> Figure:
         powers.plot(effect, rate, clip_on=False, **style)
         powers.fill_between(effect, low, high, color=style["color"], alpha=0.15, linewidth=0)
         for null in np.flatnonzero(effect == 0):
-            sizes.vlines(place, low[null], high[null], color=style["color"])
-            sizes.plot(place, rate[null], clip_on=False, **style)
-    sizes.set(title="Size", xlabel="Method", xticks=[], xlim=(-0.7, len(methods) - 0.3))
-    sizes.set_ylabel("Rejection rate")
-    rate_axis(sizes, calibrated.alpha, max(sizes.get_ylim()[1], 2 * calibrated.alpha))
-    powers.set(title="Power", xlabel="True effect (outcome's units)")
+            sizes.hlines(place, low[null], high[null], color=style["color"])
+            sizes.plot(rate[null], place, clip_on=False, **style)
+    sizes.axvline(calibrated.alpha, **NOMINAL)
+    sizes.set_yticks(range(len(methods)), [look(method)["label"] for method in methods])
+    sizes.set(title="Size", xlabel="Rejection rate with no effect", ylim=(len(methods) - 0.4, -0.6))
+    sizes.set_xlim(0, max(sizes.get_xlim()[1], 2 * calibrated.alpha))
+    sizes.locator_params(axis="x", nbins=4, steps=[1, 2, 5, 10])
+    sizes.grid(axis="y")
+    powers.set(title="Power", xlabel="True effect (outcome's units)", ylabel="Rejection rate")
     rate_axis(powers, calibrated.alpha)
-    legend_below(figure)
     return figure
 
 

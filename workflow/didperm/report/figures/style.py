@@ -1,6 +1,7 @@
 """What all figures share: type, palette and the way they are saved."""
 
 import textwrap
+import unicodedata
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
@@ -19,13 +20,15 @@ P = ParamSpec("P")
 WIDTH = 6.5
 """Inches: the text width of the document, so that no figure is scaled and all type is one size."""
 INK, GREY = "#1a1a1a", "#707070"
+NOMINAL: dict[str, Any] = {"color": GREY, "linestyle": (0, (4, 3)), "linewidth": 0.8, "zorder": 1}
+"""The line that marks α."""
 # Okabe and Ito's palette, then Tol's muted one. The two lists differ in length, so a method
 # added past their ends still gets a pair of its own.
 COLOURS = (
     "#0072b2", "#e69f00", "#d55e00", "#cc79a7", "#56b4e9", "#009e73", "#000000",
     "#999933", "#882255", "#aa4499", "#332288", "#44aa99", "#888888",
 )  # fmt: skip
-MARKERS = "os^vDPX<>ph*"
+MARKERS = "os^vD+x<>ph*"
 # Both fonts come with Matplotlib, so a figure looks the same on every machine.
 FONTS = ["STIXGeneral", "DejaVu Sans"]
 _STYLE: dict[Any, Any] = {
@@ -41,8 +44,11 @@ _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
     "grid.color": "#e8e8e8",
     "grid.linewidth": 0.5,
-    "lines.linewidth": 1.2,
-    "lines.markersize": 4,
+    "figure.constrained_layout.h_pad": 0.06,
+    "figure.constrained_layout.w_pad": 0.06,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 4.8,
+    "lines.markeredgewidth": 0.9,
     "legend.frameon": False,
     "legend.fontsize": 9,
     "legend.columnspacing": 1.4,
@@ -101,13 +107,20 @@ def look(method: str) -> dict[str, Any]:
     return {
         "color": COLOURS[place % len(COLOURS)],
         "marker": MARKERS[place % len(MARKERS)],
+        # Hollow, so that tests with the same rate do not hide each other.
+        "markerfacecolor": "none",
         "label": METHODS[method].label,
     }
 
 
+def italic(letter: str) -> str:
+    """A symbol in italics. Unicode has them, so no text need be parsed as mathematics."""
+    return unicodedata.lookup(f"MATHEMATICAL ITALIC SMALL {letter.upper()}")
+
+
 def rate_axis(axes: Axes, alpha: float, top: float | None = 1.02) -> None:
     """Make the vertical axis one of rejection rates, with a dashed line at the nominal level."""
-    axes.axhline(alpha, color=GREY, linestyle=(0, (4, 3)), linewidth=0.8, zorder=1)
+    axes.axhline(alpha, **NOMINAL)
     axes.set_ylim(0, top)
     axes.grid(axis="y")
 

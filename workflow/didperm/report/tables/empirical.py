@@ -39,7 +39,10 @@ def comparison(results: Sequence[Sequence[str]], titles: Sequence[str]) -> Table
     panels = []
     for tested, title in zip(analyses, titles, strict=True):
         estimate = show.typeset(show.number(tested[0].estimate))
-        rows: list[Row] = [[study.method_entry(r.method), *study.verdict(r)] for r in tested]
+        rows: list[Row] = [
+            [study.method_entry(r.method), *study.verdict(r, "Rejected", "Not rejected")]
+            for r in tested
+        ]
         heading = f"{title} (estimate {estimate})" if len(titles) > 1 else ""
         panels.append(Panel(rows, heading))
     every = [result for tested in analyses for result in tested]
@@ -54,7 +57,7 @@ def comparison(results: Sequence[Sequence[str]], titles: Sequence[str]) -> Table
     if aware:
         notes.append(f"Tests that allow for the clusters: {show.listing(aware)}.")
     levels = " or ".join(dict.fromkeys(f"{result.alpha:g}" for result in every))
-    header = ["Method", "p-value", f"Rejects at α = {levels}"]
+    header = ["Method", "p-value", f"Decision at α = {levels}"]
     return Table("", header, panels, [" ".join(notes)])
 
 
@@ -75,6 +78,7 @@ def methods(overview: str, results: Sequence[str], pretrend: str) -> Table:
         title = f"Pre-trend check: a placebo treatment within the pre-period (estimate {estimate})"
         panel = replace(study.results_table([check], None, "").panels[0], title=title)
         groups.append((panel, [check]))
+        notes.append("A pre-trend check that rejects casts doubt on parallel trends.")
     notes += [f"Warning: {warning}" for warning in described.warnings]
 
     footnotes: dict[str, str] = {}
@@ -87,7 +91,8 @@ def calibration(calibrated: str) -> Table:
     """Size and power on the analysis's own design."""
     read = Calibrated.from_dict(read_json(Path(calibrated)))
     table = study.calibration_table(read, "")
-    return replace(table, notes=[*table.notes, *(f"Warning: {text}" for text in read.warnings)])
+    warnings = (f"Warning: {_labelled(warning)}" for warning in read.warnings)
+    return replace(table, notes=[*table.notes, *warnings])
 
 
 def spaces(overviews: Sequence[str], titles: Sequence[str]) -> Table:
@@ -113,6 +118,12 @@ def _footnoted(
                 letters += footnotes.setdefault(_unnamed(warning, result.method), letter)
         rows.append([replace(name, text=f"{name.text} {letters}".strip()), *rest])
     return replace(panel, rows=rows)
+
+
+def _labelled(warning: str) -> str:
+    """With the method that it opens with called by its label, as in the table's rows."""
+    name, _, rest = warning.partition(" ")
+    return f"{METHODS[name].label} {rest}" if name in METHODS else warning
 
 
 def _unnamed(warning: str, method: str) -> str:

@@ -16,7 +16,7 @@ MOST_EFFECTS_ABREAST = 5
 def means_table(overview: Overview, title: str) -> Table:
     """The four cell means and their differences, with the estimate in the corner."""
     cells, differences = overview.cells, overview.differences
-    scale = show.scale_of([*differences.values(), overview.estimate])
+    scale = max(map(abs, [*differences.values(), overview.estimate]))
 
     def numbers(*values: float) -> list[str]:
         return [show.number(value, scale) for value in values]
@@ -45,10 +45,10 @@ def results_table(results: Sequence[Result], recommended: str | None, title: str
     rows: list[Row] = [
         [
             method_entry(result.method, recommended),
+            *verdict(result),
             "" if result.std_error is None else show.number(result.std_error, scale),
             "" if result.df is None else f"{result.df:,.1f}".removesuffix(".0"),
             _interval(result, scale),
-            *verdict(result),
         ]
         for result in results
     ]
@@ -66,7 +66,7 @@ def results_table(results: Sequence[Result], recommended: str | None, title: str
     ]
     return Table(
         caption=title,
-        header=["Method", "Std. error", "df", f"{level} interval", "p-value", "Rejects"],
+        header=["Method", "p-value", "Rejects", "Std. error", "df", f"{level} interval"],
         panels=[Panel(rows)],
         notes=[" ".join(notes)],
     )
@@ -83,7 +83,6 @@ def calibration_table(calibrated: Calibrated, title: str) -> Table:
     }
     # A few effects fit beside the sizes. More would not fit on the page, so each gets a panel.
     beside, below = (effects, {}) if len(effects) <= MOST_EFFECTS_ABREAST else ({}, effects)
-    scale = show.scale_of(calibrated.detectable.values())
 
     def estimated(method: str, effect: float) -> Row:
         rate = found[method, effect]
@@ -93,7 +92,7 @@ def calibration_table(calibrated: Calibrated, title: str) -> Table:
     def summary(method: str) -> Row:
         powers = (show.rate(found[method, effect]["rate"]) for effect in beside)
         detectable = calibrated.detectable.get(method)
-        smallest = "none" if detectable is None else show.number(detectable, scale)
+        smallest = "none" if detectable is None else show.significant(detectable)
         return [*estimated(method, 0), *powers, smallest]
 
     panels = [Panel([summary(method) for method in methods], "Size" if below else "")] + [
@@ -116,8 +115,9 @@ def calibration_table(calibrated: Calibrated, title: str) -> Table:
 
 
 def method_entry(method: str, recommended: str | None = None) -> Entry:
-    star = " *" * (method == recommended)
-    return Entry(METHODS[method].label + star, strong=bool(star), typed=method + star)
+    if method == recommended:
+        return Entry(f"{METHODS[method].label}*", strong=True, typed=f"{method} *")
+    return Entry(METHODS[method].label, typed=method)
 
 
 def method_heading(method: str) -> str:
@@ -131,11 +131,11 @@ def sample_size(overview: Overview) -> str:
     return f"{overview.n:,} rows{clusters}{dropped}"
 
 
-def verdict(result: Result) -> list[str]:
+def verdict(result: Result, yes: str = "yes", no: str = "no") -> list[str]:
     """The p-value, and whether the test rejects."""
     if result.p_value is None:
         return ["undefined", ""]
-    return [show.p_value(result.p_value, result.alpha), "yes" if result.reject else "no"]
+    return [show.p_value(result.p_value, result.alpha), yes if result.reject else no]
 
 
 def draws_notes(results: Sequence[Result]) -> list[str]:
