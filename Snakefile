@@ -1,4 +1,4 @@
-"""Rebuild the paper, and run the same tests on the studies in config.yaml. See README.md."""
+# Rebuild the paper, and run the same tests on the studies in config.yaml. See README.md.
 
 from snakemake.utils import min_version
 

@@ -23,7 +23,7 @@ def dual(sample: Sample) -> Problem:
         t, p, both = treated @ y_and_one, post @ y_and_one, (treated * post) @ y_and_one
         return _estimate(np.array([everyone - t - p + both, p - both, t - both, both]))
 
-    return (sample.treated * 1.0, sample.post * 1.0), statistic
+    return (sample.treated.astype(np.float64), sample.post.astype(np.float64)), statistic
 
 
 def single(sample: Sample) -> Problem:
@@ -36,7 +36,7 @@ def single(sample: Sample) -> Problem:
         c = everyone - t
         return _estimate(np.array([c[..., :2], c[..., 2:], t[..., :2], t[..., 2:]]))
 
-    return (sample.treated * 1.0,), statistic
+    return (sample.treated.astype(np.float64),), statistic
 
 
 def studentized(sample: Sample) -> Problem:

@@ -46,7 +46,7 @@ def test_results_come_from_real_data_and_have_the_promised_columns(built):
 
 
 def test_a_second_run_does_nothing_and_still_gives_the_tally(again):
-    output = again.run("--cores", "1")
+    output = Workspace(again.folder.parent).run("--cores", "1", "--directory", again.folder)
     assert "Nothing to be done" in output
     assert "not run: " in "".join(output.splitlines()[-4:])
 

@@ -18,8 +18,6 @@ rule audit:
         summary="results/audit/summary.json",
     log:
         "results/logs/audit.log",
-    benchmark:
-        "results/benchmarks/audit.tsv"
     group:
         "report"
     conda:

@@ -1,4 +1,4 @@
-"""Experiments that go beyond the paper."""
+# Experiments that go beyond the paper.
 
 
 use rule simulation_rates as beyond_simulation_rates with:
@@ -33,6 +33,7 @@ rule calibrate:
     params:
         method=lambda w: w.method,
         settings=calibration_settings,
+        checksum=sample_checksum,
         code=method_code("calibrate"),
     shell:
         "didperm step calibrate {input:q} {params.method} {params.settings:q} --output {output:q}"
@@ -42,7 +43,9 @@ rule calibrate:
 rule calibration:
     """Gather an analysis's calibration."""
     input:
-        lambda w: expand(rules.calibrate.output, analysis=w.analysis, method=PLAN.calibration["methods"]),
+        lambda w: expand(
+            rules.calibrate.output, analysis=w.analysis, method=PLAN.calibration["methods"]
+        ),
     output:
         "results/beyond/calibration/{analysis}.json",
     log:
@@ -78,6 +81,7 @@ rule stress:
     params:
         point=lambda w: [w.design, w.method],
         settings=stress_settings,
+        checksum=sample_checksum,
         code=method_code("stress"),
     shell:
         "didperm step stress {params.point:q} {params.settings:q} --output {output:q} >{log:q} 2>&1"
@@ -86,7 +90,11 @@ rule stress:
 rule stress_rates:
     """Gather the stress test."""
     input:
-        lambda w: expand(rules.stress.output, design=buildable().stress["designs"], method=PLAN.stress["methods"]),
+        lambda w: expand(
+            rules.stress.output,
+            design=buildable().stress["designs"],
+            method=PLAN.stress["methods"],
+        ),
     output:
         "results/beyond/stress/rates.csv",
     log:
@@ -98,7 +106,9 @@ rule stress_rates:
         mem_mb=memory(300),
         runtime=minutes(1),
     params:
-        titles=lambda w: flags(titles={name: d["title"] for name, d in PLAN.stress["designs"].items()}),
+        titles=lambda w: flags(
+            titles={name: d["title"] for name, d in PLAN.stress["designs"].items()}
+        ),
         code=code("stress_rates"),
     shell:
         "didperm step stress_rates {input:q} {params.titles:q} --output {output:q} >{log:q} 2>&1"

@@ -1,4 +1,4 @@
-"""The plan of the run, and the functions that the rules share."""
+# The plan of the run, and the functions that the rules share.
 
 import os
 import sys
@@ -7,7 +7,9 @@ from pathlib import Path
 # A checkout runs its own code, whichever copy of the package is installed.
 if (source := Path(workflow.basedir, "workflow")).joinpath("didperm").is_dir():
     sys.path.insert(0, str(source))
-    os.environ.update(PYTHONPATH=os.pathsep.join([str(source), os.getenv("PYTHONPATH", "")]).rstrip(os.pathsep))
+    os.environ.update(
+        PYTHONPATH=os.pathsep.join([str(source), os.getenv("PYTHONPATH", "")]).rstrip(os.pathsep)
+    )
 
 from didperm.datasets.sources import load_sources
 from didperm.errors import InputError

@@ -1,4 +1,4 @@
-"""From the raw files to tidy tables."""
+# From the raw files to tidy tables.
 
 
 checkpoint download:

@@ -1,10 +1,10 @@
-"""From a table to its sample, and each method on each sample."""
+# From a table to its sample, and each method on each sample.
 
 
 rule sample:
     """Pick an analysis's sample out of its table."""
     input:
-        lambda w: PLAN.analyses[w.analysis].table,
+        table_input,
     output:
         sample="results/empirical/{analysis}/sample.csv",
         placebo="results/empirical/{analysis}/placebo.csv",
@@ -20,11 +20,12 @@ rule sample:
         runtime=minutes(1),
     params:
         study=lambda w: flags(study=PLAN.analyses[w.analysis].study),
+        table=lambda w: PLAN.analyses[w.analysis].table,
         checksum=table_checksum,
         code=code("sample"),
     shell:
         "didperm step sample {params.study:q} --sample {output.sample:q} --placebo {output.placebo:q}"
-        " --overview {output.overview:q} -- {input:q} >{log:q} 2>&1"
+        " --overview {output.overview:q} -- {params.table:q} >{log:q} 2>&1"
 
 
 rule t_test:
@@ -49,6 +50,7 @@ rule t_test:
         # The cache's key covers params but not wildcards.
         method=lambda w: w.method,
         settings=test_settings,
+        checksum=sample_checksum,
         code=method_code("infer"),
     shell:
         "didperm step infer {input:q} {params.method} {params.settings:q} --output {output:q}"
@@ -77,6 +79,7 @@ rule resampling_test:
     params:
         method=lambda w: w.method,
         settings=test_settings,
+        checksum=sample_checksum,
         code=method_code("infer"),
     shell:
         "didperm step infer {input:q} {params.method} {params.settings:q}"

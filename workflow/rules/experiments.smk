@@ -1,4 +1,4 @@
-"""The paper's two experiments."""
+# The paper's two experiments.
 
 
 rule subsample:
@@ -19,7 +19,12 @@ rule subsample:
         runtime=minutes(1),
     params:
         n=lambda w: w.n,
-        settings=lambda w: flags(replications=PLAN.subsampling["replications"], draws=PLAN.subsampling["draws"], seed=PLAN.seed),
+        settings=lambda w: flags(
+            replications=PLAN.subsampling["replications"],
+            draws=PLAN.subsampling["draws"],
+            seed=PLAN.seed,
+        ),
+        checksum=sample_checksum,
         code=code("subsample", module_of("dual")),
     shell:
         "didperm step subsample {input:q} {params.n} {params.settings:q} --output {output:q}"

@@ -1,4 +1,4 @@
-"""What each job is given: its part of the plan, and no other, so that no other reruns it."""
+# What each job is given: its part of the plan, and no other, so that no other reruns it.
 
 from didperm.datasets.sources import sha256_of
 
@@ -11,6 +11,17 @@ def after_download(wildcards):
     """No file, but Snakemake waits here for the addresses to be tried, if they need to be."""
     raw_origin(wildcards)
     return []
+
+
+def table_input(wildcards):
+    """Snakemake would take braces in a name for wildcards. The checksum tracks such a file."""
+    table = PLAN.analyses[wildcards.analysis].table
+    return [] if "{" in table else table
+
+
+def sample_checksum(wildcards, input):
+    """The cache's key covers how an input was made, but not whether it was edited since."""
+    return [sha256_of(Path(path)) for path in input]
 
 
 def table_checksum(wildcards):

@@ -1,4 +1,4 @@
-"""What the targets ask for, and the lines that end a run."""
+# What the targets ask for, and the lines that end a run.
 
 import atexit
 
@@ -25,13 +25,15 @@ def raw_files():
     return [*map(str, files), *(a.file for a in plan.analyses.values() if a.file)]
 
 
-def closing_lines():
+def closing_lines(folder):
     """Printed at exit, since Snakemake calls no hook when there was nothing to do."""
     if workflow.scheduler is None or workflow.dryrun or any(workflow.dag.needrun_jobs()):
         return
     done, lines = {job.rule.name for job in workflow.dag.jobs}, []
     if "audit" in done:
-        tally = ", ".join(f"{verdict}: {n}" for verdict, n in read_json(Path(AUDIT))["tally"].items())
+        tally = ", ".join(
+            f"{verdict}: {n}" for verdict, n in read_json(folder / AUDIT)["tally"].items()
+        )
         lines.append(f"The paper's claims. {tally}. Read results/audit/summary.md.")
     if "page" in done:
         lines.append("Every table and figure is in results/index.html.")
@@ -40,4 +42,4 @@ def closing_lines():
 
 
 if workflow.is_main_process:
-    atexit.register(closing_lines)
+    atexit.register(closing_lines, Path.cwd())
