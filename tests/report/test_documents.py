@@ -58,7 +58,7 @@ def test_every_table_and_figure_is_in_both_documents_with_its_rule_and_files(bui
     assert len(re.findall(r"Rule <code>(table|figure)</code>", page)) == len(files) > 0
     for name in (file.relative_to(results).as_posix() for file in files):
         assert f"{{{name}}}" in latex and name in links
-    assert [link for link in links - {"manifest.json"} if not (results / link).exists()] == []
+    assert [link for link in links if not (results / link).exists()] == []
     assert str(built) not in latex + page
 
 

@@ -29,7 +29,8 @@ def histograms(results: Sequence[Result], headings: Sequence[str], title: str = 
     for axes, result, heading in zip(grid, results, headings, strict=True):
         name = f"{textwrap.fill(heading, 45)}\n{look(result.method)['label']}".strip()
         if result.null is None or result.p_value is None:
-            axes.set(title=f"{name}: undefined", xticks=[], yticks=[])
+            axes.set(title=name, xticks=[], yticks=[])
+            axes.text(0.5, 0.5, "Undefined on this sample", color=GREY, ha="center")
         else:
             p = show.typeset(show.p_value(result.p_value, result.alpha))
             axes.set_title(f"{name}, {italic('p')} = {p}")
@@ -71,7 +72,7 @@ def _draw(axes: Axes, result: Result, null: FloatArray, reach: float) -> None:
 
 def _statistic_name(result: Result) -> str:
     if METHODS[result.method].module == "permutation":
-        return "Difference in differences (outcome's units)"
+        return "Estimate (outcome's units)"
     return f"{italic('t')}-ratio"
 
 

@@ -63,6 +63,7 @@ def trend_figure(overview: Overview, title: str = "") -> Figure:
         start = times[change : change + 2].mean()
         axes.axvline(start, color=INK, linestyle=":", linewidth=1, label="Start of treatment")
     axes.set(xlabel=_short(trend.time, 80), ylabel=f"Mean of {_short(trend.outcome, 32)}")
+    axes.ticklabel_format(axis="y", useOffset=False)
     axes.grid(axis="y")
     legend_below(figure)
     return figure
@@ -105,8 +106,11 @@ def _time_axis(axes: Axes, trend: Trend) -> FloatArray:
     """Set the ticks for this kind of time, and return each time's position."""
     if trend.kind == "date":
         locator = dates.AutoDateLocator(minticks=3, maxticks=8)
+        # What the ticks leave out, when they are years, months, days, hours, minutes or seconds.
+        context = ["", "%Y", "%b %Y", *["%d %b %Y"] * 3]
+        formatter = dates.ConciseDateFormatter(locator, offset_formats=context)
         axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+        axes.xaxis.set_major_formatter(formatter)
         return np.asarray(dates.datestr2num(trend.times))
     if trend.kind == "number":
         times = np.array(trend.times, dtype=float)
