@@ -12,7 +12,7 @@ from didperm.report.figures.style import INK, italic, legend_below, look, panels
 from didperm.report.inputs import Record, distinct, read_rates, where
 
 N, R = italic("n"), italic("r")
-MOST_TICKS = 10
+MOST_TICKS = 8
 
 
 @styled
@@ -143,13 +143,14 @@ def _curve(axes: Axes, records: list[Record], along: str, style: dict[str, Any])
     axes.plot([x for x, _ in points], [y for _, y in points], clip_on=False, zorder=layer, **style)
 
 
-def _log_axis(axes: Axes, ticks: Sequence[float]) -> None:
-    """A logarithmic horizontal axis with those of the ticks that leave each other room."""
-    room = (ticks[-1] / ticks[0]) ** (1 / MOST_TICKS)
-    kept = [ticks[0]]
-    for tick in ticks[1:]:
-        if tick >= room * kept[-1]:
+def _log_axis(axes: Axes, ticks: Sequence[int]) -> None:
+    """A logarithmic horizontal axis, with the roundest of the ticks that leave each other room."""
+    room = math.log(max(ticks) / min(ticks)) / MOST_TICKS
+    kept: list[int] = []
+    for tick in sorted(ticks, key=lambda tick: int(str(tick).rstrip("0"))):
+        if all(abs(math.log(tick / other)) >= room for other in kept):
             kept.append(tick)
+    kept.sort()
     axes.set_xscale("log")
-    axes.set_xticks(kept, [f"{tick:,.10g}" for tick in kept])
+    axes.set_xticks(kept, [f"{tick:,}" for tick in kept])
     axes.minorticks_off()
