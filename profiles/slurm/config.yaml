@@ -16,7 +16,6 @@ group-components:
   simulation: 20
   calibration: 14
   stress: 20
-  exhibits: 40
 
 # default-resources:
 #   slurm_account: my_account

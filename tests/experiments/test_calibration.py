@@ -97,10 +97,11 @@ def test_bad_settings_are_refused(settings, cause):
         calibrate(random_sample(0), **settings)
 
 
-def test_an_outcome_with_no_noise_is_refused():
+def test_an_outcome_with_no_noise_gives_no_rates_and_says_why():
     rows = random_sample(0)
-    with pytest.raises(InputError, match="no noise"):
-        calibrate(Sample.of(rows.cell / 10, rows.treated, rows.post))
+    found = calibrate(Sample.of(rows.cell / 10, rows.treated, rows.post))
+    assert found.rates == []
+    assert "no noise" in found.warnings[0]
 
 
 def test_the_stress_layout_of_growing_clusters():

@@ -55,7 +55,7 @@ def test_a_disk_that_fills_up(tmp_path, undisturbed, root, kilobytes):
     )
     try:
         workspace = Workspace.create(tmp_path, CONFIG)
-        assert "No space left" in workspace.run(*COMMAND, succeeds=False)
+        assert "The disk is full" in workspace.run(*COMMAND, succeeds=False)
         subprocess.run(["mount", "-o", "remount,size=50m", tmp_path], check=True)
         workspace.run(*COMMAND)
         assert rates(workspace) == undisturbed

@@ -106,6 +106,8 @@ def calibrate(
         alpha=float(alpha),
         progress=progress,
     )
+    if not calibrated.rates:
+        raise InputError(" ".join(calibrated.warnings))
     return Calibration(prepared.overview, calibrated)
 
 

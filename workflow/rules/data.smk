@@ -4,7 +4,7 @@
 checkpoint download:
     """Try a dataset's addresses, where neither data/raw nor a mirror has its file."""
     output:
-        guard.DOWNLOAD_MARKS / "{dataset}",
+        ".snakemake/downloads/{dataset}",
     log:
         "results/logs/download/{dataset}.log",
     localrule: True
@@ -14,6 +14,8 @@ checkpoint download:
         mem_mb=memory(300),
         runtime=minutes(30),
     params:
+        # New in every run, so that every run tries again.
+        run=os.urandom(8).hex(),
         urls=lambda w: SOURCES[w.dataset].urls,
         file=lambda w: flags(file=SOURCES[w.dataset].file, sha256=SOURCES[w.dataset].sha256),
     shell:

@@ -27,7 +27,10 @@ def raw_files():
 
 def closing_lines(folder):
     """Printed at exit, since Snakemake calls no hook when there was nothing to do."""
-    if workflow.scheduler is None or workflow.dryrun or any(workflow.dag.needrun_jobs()):
+    if workflow.scheduler is None or workflow.dryrun:
+        return
+    if any(workflow.dag.needrun_jobs()):
+        print(guard.after_failure(folder), file=sys.stderr)
         return
     done, lines = {job.rule.name for job in workflow.dag.jobs}, []
     if "audit" in done:

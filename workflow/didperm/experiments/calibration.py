@@ -40,8 +40,7 @@ def calibrate(
     """Keep the labels and clusters, and test simulated outcomes that resemble the sample's."""
     settings.check_settings(draws, seed, alpha)
     settings.check_count("replications", replications, 1, settings.MAX_REPLICATIONS)
-    methods, outcomes = check_methods(methods), resembling(sample)
-    shown = _effects(effects, outcomes.std_error)
+    methods = check_methods(methods)
     blank = Calibrated(
         alpha=float(alpha),
         replications=int(replications),
@@ -54,6 +53,11 @@ def calibrate(
         detectable={},
         warnings=list(design_warnings(sample)),
     )
+    try:
+        outcomes = resembling(sample)
+        shown = _effects(effects, outcomes.std_error)
+    except Undefined as reason:
+        return replace(blank, warnings=[f"Calibration is undefined: {reason}."])
     parts: list[Calibrated] = []
 
     def report(done: int, total: int) -> None:
@@ -68,9 +72,7 @@ def calibrate(
 def _effects(effects: Sequence[float] | None, se: float) -> list[float]:
     """No effect, and those asked for or else one to four standard errors, rounded."""
     if se == 0:
-        raise InputError(
-            "The estimate has no variance in this sample: there is nothing to imitate."
-        )
+        raise Undefined("every cluster changes alike, so there is no noise to imitate")
     if effects is None:
         return [float(f"{k * se:.1e}") for k in range(5)]
     if len(effects) > MAX_EFFECTS:

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from didperm.errors import InputError
 from didperm.experiments.blocks import Experiment
-from didperm.methods.batch import Batch
+from didperm.methods.batch import Batch, Undefined
 from didperm.sample import FloatArray, Sample
 
 
@@ -60,7 +59,9 @@ def resembling(sample: Sample) -> Outcomes:
     rows, totals = batch.cluster_sizes[0], batch.cluster_residuals[0]
     squares = batch.sum_by_cluster_and_cell(batch.residuals**2)[0]
     if squares.sum() <= sample.n * batch.rounding[0] ** 2:
-        raise InputError("The outcome does not vary within any cell: there is no noise to imitate.")
+        raise Undefined(
+            "the outcome does not vary within any cell, so there is no noise to imitate"
+        )
 
     # For each cell, the number of pairs of rows and the sum of their squared differences.
     pairs_inside, gaps_inside = (rows * (rows - 1)).sum(0), (rows * squares - totals**2).sum(0)

@@ -76,8 +76,8 @@ class ByRowOrder(_Rows):
         running = np.zeros((labels.shape[1], len(self.batch), 2))
         before = np.zeros((5, len(self.batch), labels.shape[1], 2))
         for place, rows in enumerate(labels):
-            if (starting := np.nonzero(place == self.batch.starts.T))[0].size:
-                before[starting] = running[:, starting[1]].swapaxes(0, 1)
+            sample, cell = np.nonzero(np.equal(self.batch.starts, place))
+            before[cell, sample] = running[:, sample].swapaxes(0, 1)
             running += of_row.take(rows, axis=0)
         before[4] = running.swapaxes(0, 1)
         return self.from_totals(list(np.diff(before, axis=0).transpose(0, 3, 1, 2)))

@@ -16,7 +16,7 @@ from didperm.errors import InputError
 
 LOCK = Path(".snakemake/didperm.lock")
 """Holds the host's name for as long as a run is, or seems to be, under way."""
-DOWNLOAD_MARKS = Path(".snakemake/downloads")
+_NEARLY_FULL = 20 << 20
 
 
 def recover() -> None:
@@ -32,7 +32,6 @@ def recover() -> None:
                 for partial in folder.rglob(".partial-*"):
                     partial.unlink(missing_ok=True)
             lock.truncate(0)
-        shutil.rmtree(DOWNLOAD_MARKS, ignore_errors=True)  # so that this run tries again
 
 
 def hold() -> None:
@@ -44,6 +43,15 @@ def hold() -> None:
     lock.write(socket.gethostname())
     lock.flush()
     atexit.register(lock.truncate, 0)
+
+
+def after_failure(folder: Path) -> str:
+    """What to do next. A full disk leaves no room for the log that would have said so."""
+    full = shutil.disk_usage(folder).free < _NEARLY_FULL
+    cause = (
+        "The disk is full. Make room" if full else "The run did not finish. Mend any fault above"
+    )
+    return f"{cause}, and give the same command again: it goes on where this one stopped."
 
 
 def _open() -> IO[str]:
