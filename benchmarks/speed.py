@@ -19,6 +19,7 @@ from didperm.methods.batch import Batch
 from didperm.methods.registry import METHODS, load
 from didperm.methods.result import Result
 from didperm.methods.run import run
+from didperm.methods.streams import stream
 from didperm.methods.studentized import without_interval
 from didperm.pipeline.manifest import hardware
 from didperm.pipeline.plan import Plan
@@ -41,7 +42,7 @@ def seconds(action: Callable[[], object], budget: float = 1.5) -> float:
 def ours(method: str, sample: Sample, draws: int = DRAWS) -> float | None:
     test = without_interval if method == "studentized" else load(method)
     blank = Result(method=method, estimate=sample.estimate, alpha=ALPHA, n=sample.n, clusters=None)
-    return test.test(Batch.of(sample), blank, draws, np.random.default_rng(0)).p_value
+    return test.test(Batch.of(sample), blank, draws, stream(0, method)).p_value
 
 
 def best_batch(method: str, sample: Sample) -> int:

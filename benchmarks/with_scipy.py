@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.stats import permutation_test
 
+from didperm.methods.streams import stream
 from didperm.sample import CONTRAST, FloatArray, Sample
 
 Statistic = Callable[..., FloatArray]
@@ -66,7 +67,7 @@ def p_value(method: str, sample: Sample, draws: int, batch: int) -> float:
             n_resamples=draws,
             batch=batch,
             alternative="greater",
-            rng=0,
+            rng=stream(0, method),  # the same generator as ours
         )
     return float(result.pvalue)
 

@@ -9,6 +9,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from didperm.methods.bits import Bits, count, pack, words_for
+from didperm.sample import IntArray
 
 _SMALL_SHUFFLE = 40_000
 """Up to this many labels in all, shuffling them one by one is the quicker way."""
@@ -28,14 +29,15 @@ def shuffle(rng: Generator, sizes: Sequence[int], draws: int) -> list[Bits]:
     if n * draws <= _SMALL_SHUFFLE:
         part = np.tile(np.repeat(np.arange(len(sizes)), sizes), (draws, 1))
         return _pack_parts(rng.permuted(part, axis=1, out=part), len(sizes))
-    free = np.repeat(pack(np.ones((1, n), dtype=bool)), draws, axis=1)
+    # Until the end, each draw's words lie together: picking rows then stays in the cache.
+    free = np.tile(pack(np.ones((1, n), dtype=bool)).T, (draws, 1))
     *smaller, largest = np.argsort(sizes, kind="stable").tolist()
     parts, pool = {largest: free}, n
     for k in smaller:
         parts[k] = _subset(rng, free, n, pool, sizes[k])
         free ^= parts[k]
         pool -= sizes[k]
-    return [parts[k] for k in range(len(sizes))]
+    return [np.ascontiguousarray(parts.pop(k).T) for k in range(len(sizes))]
 
 
 def count_shuffles(sizes: Sequence[int]) -> float:
@@ -71,25 +73,39 @@ def _pack_parts(part: NDArray[np.integer], parts: int) -> list[Bits]:
 def _subset(rng: Generator, free: Bits, n: int, pool: int, size: int) -> Bits:
     """Choose `size` of each draw's `pool` free rows, which is at most half of them.
 
-    Biased coins choose a little too few, 64 rows at a stroke, and rows picked at random make up the
-    rest. No step favours one free row over another, so every subset is equally likely.
+    Biased coins choose about as many, 64 rows at a stroke. Rows picked at random then move from
+    the side that has too many. No step favours one free row, so every subset is equally likely.
     """
-    draws = free.shape[1]
-    aim = max(0.0, size - 1.2 * math.sqrt(size * (1 - size / pool)))
-    bias = int(aim / pool * 2**_BIAS_DIGITS)
+    # Picks seldom hit a small subset, so it aims short, and is tossed again if it overshoots.
+    small = size < pool / 3
+    aim = size - small * math.sqrt(size)
+    bias = int(aim / pool * 2**_BIAS_DIGITS + (0 if small else 0.5))
     bits = _biased_coins(rng, free, bias)
-    short = size - count(bits)
-    while (over := np.flatnonzero(short < 0)).size:
-        again = _biased_coins(rng, free.take(over, axis=1), bias)
-        bits[:, over], short[over] = again, size - count(again)
-
-    while (unfinished := np.flatnonzero(short)).size:
-        draw = np.repeat(unfinished, short[unfinished])
-        row = rng.integers(n, size=draw.size, dtype=np.uint32)
-        place = (row >> 6) * np.intp(draws) + draw
-        np.bitwise_or.at(bits.ravel(), place, free.take(place) & (np.uint64(1) << (row & 63)))
-        short[unfinished] = size - count(bits.take(unfinished, axis=1))
+    short = size - count(bits.T)
+    while small and (over := np.flatnonzero(short < 0)).size:
+        again = _biased_coins(rng, free.take(over, axis=0), bias)
+        bits[over], short[over] = again, size - count(again.T)
+    other_side = free * (short > 0)[:, None]
+    bits ^= other_side
+    _take_rows(rng, bits, n, np.abs(short))
+    bits ^= other_side
     return bits
+
+
+def _take_rows(rng: Generator, left: Bits, n: int, wanted: IntArray) -> None:
+    """Clear `wanted` random bits of each draw. A pick that misses, or repeats, is made again."""
+    octets = left.view(np.uint8).ravel()
+    first_bit = np.arange(len(left), dtype=np.uint32) * np.uint32(64 * left.shape[1])
+    while (unfinished := wanted > 0).any():
+        first_bit, wanted = first_bit[unfinished], wanted[unfinished]
+        ends = wanted.cumsum()
+        pick = np.repeat(first_bit, wanted) + rng.integers(n, size=ends[-1], dtype=np.uint32)
+        pick.sort()
+        place = (pick >> 3).astype(np.intp)
+        hit = octets.take(place) & (np.uint8(1) << (pick.astype(np.uint8) & 7))
+        hit[1:] *= pick[1:] != pick[:-1]
+        np.subtract.at(octets, place, hit)  # far quicker than the bitwise `at`
+        wanted = wanted - np.add.reduceat(hit > 0, ends - wanted, dtype=wanted.dtype)
 
 
 def _biased_coins(rng: Generator, free: Bits, bias: int) -> Bits:
