@@ -4,11 +4,6 @@ from snakemake.utils import min_version
 
 min_version("9.27")
 
-# A config that lists its own analyses stands alone. Any other adjusts config.yaml.
-if "analyses" not in config:
-
-    configfile: "config.yaml"
-
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/settings.smk"

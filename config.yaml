@@ -82,7 +82,7 @@ simulation:
 calibration:
   methods: [dual, single, hc0, crve1, jackknife, studentized, jackknife_adjusted]
   replications: 2000
-  draws: 499
+  draws: 199
 
 stress:
   methods: [dual, single, crve1, studentized, jackknife_adjusted]

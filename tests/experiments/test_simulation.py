@@ -77,7 +77,7 @@ def test_samples_that_share_draws_get_the_p_values_of_single_tests(method, monke
 
 def test_batched_studentized_agrees_with_a_loop_on_the_same_orders():
     batch, test = samples("H1", 14, 10), load("studentized")
-    orders = test.scheme(batch).draw(np.random.default_rng(1), 199).T
+    orders = test.scheme(batch).draw(np.random.default_rng(1), 199).T.argsort(axis=1)
     batched = test.p_values(batch, EFFECTS, 199, np.random.default_rng(1))
     for y, cell, p_value in zip(batch.y, batch.cell, batched[1], strict=True):
         y, labels = y + EFFECTS[1] * (cell == 3), (cell // 2, cell % 2)

@@ -34,7 +34,7 @@ def test_a_config_of_one_study_asks_for_nothing_of_the_papers():
         ({"drawz": 99}, "'drawz' in the top level: did you mean 'draws'"),
         ({"methods": ["dual", "singel"]}, "Unknown method 'singel'"),
         ({"alpha": 5}, "alpha: 5 is greater"),
-        ({"alpha": float("nan")}, "alpha must lie"),
+        ({"alpha": float("nan")}, "alpha: 'nan' is not of type"),
         ({"draws": "many"}, "draws: 'many' is not of type 'integer'"),
         ({"analyses": {"a": STUDY | {"clustre": "x"}}}, "'clustre' in analyses.a: did you mean"),
         ({"analyses": {"a": STUDY | {"methods": ["x"]}}}, "Unknown method 'x'"),

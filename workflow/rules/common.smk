@@ -15,6 +15,7 @@ from didperm.datasets.sources import load_sources
 from didperm.errors import InputError
 from didperm.methods.registry import METHODS, module_of
 from didperm.pipeline import guard
+from didperm.pipeline.configfile import load_config
 from didperm.pipeline.fingerprint import fingerprint
 from didperm.pipeline.plan import Plan
 from didperm.pipeline.project import PROJECT
@@ -22,7 +23,10 @@ from didperm.pipeline.shell import flags, prepare_environment
 from didperm.pipeline.supply import Supply
 
 try:
-    PLAN = Plan.of(config)
+    # In place of the `configfile` directive, for the reasons that configfile.py gives.
+    CONFIG = load_config(workflow.config_settings.configfiles, workflow.config_settings.config)
+    PLAN = Plan.of(CONFIG)
+    config.update(CONFIG)  # for `snakemake --report`
 except InputError as error:
     sys.exit(f"didperm: {error}")
 

@@ -16,7 +16,7 @@ rule manifest:
         mem_mb=memory(300),
         runtime=minutes(1),
     params:
-        run=lambda w: flags(inputs=raw_files(), config=config, seed=PLAN.seed),
+        run=lambda w: flags(inputs=raw_files(), config=CONFIG, seed=PLAN.seed),
         code=code("manifest"),
     shell:
         "didperm step manifest {params.run:q} --output {output:q} >{log:q} 2>&1"

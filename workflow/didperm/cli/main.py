@@ -1,16 +1,19 @@
 """The entry point: it loads no more than the command needs, and keeps tracebacks for bugs."""
 
+import atexit
+import gc
 import sys
 import time
 from importlib import import_module
-
-import typer
 
 from didperm.errors import InputError
 from didperm.pipeline.costs import cost_line
 
 
 def main() -> None:
+    # Searching freshly imported libraries for garbage takes a third of a short job's time.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     try:
         if sys.argv[1:2] == ["step"]:
             _run_step(sys.argv[2:])
@@ -25,6 +28,8 @@ def main() -> None:
 
 
 def _run_step(arguments: list[str]) -> None:
+    import typer
+
     started = time.perf_counter()
     name = arguments[0] if arguments else ""
     module = f"didperm.steps.{name}"

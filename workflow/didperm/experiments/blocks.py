@@ -16,7 +16,7 @@ Progress = Callable[[int, int], None]
 """Told how many replications are done, and of how many."""
 
 _BLOCK_REPLICATIONS = 2500
-_BLOCK_VALUES = 1 << 20
+_BLOCK_VALUES = 1 << 21
 
 
 @dataclass(frozen=True)

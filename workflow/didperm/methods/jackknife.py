@@ -27,7 +27,8 @@ def _left_out(batch: Batch) -> tuple[FloatArray, FloatArray]:
     return contrasts, contrasts / np.where(left > 0, left, np.inf)
 
 
-def _plain(batch: Batch) -> Fit:
+@TTest
+def jackknife(batch: Batch) -> Fit:
     contrasts, weights = _left_out(batch)
     moves = -np.einsum("...c,...c->...", weights, batch.cluster_residuals)
     if (contrasts == CONTRAST).all():
@@ -38,14 +39,11 @@ def _plain(batch: Batch) -> Fit:
         "Leaving out one cluster or row empties a cell, so the jackknife uses a pseudo-inverse, "
         "and its standard error depends on the level of the outcome."
     )
-    return Fit((moves**2).sum(axis=1), batch.df, warnings=(warning,))
+    return Fit((moves**2).sum(axis=1), batch.df, varies_with_effect=True, warnings=(warning,))
 
 
-def _adjusted(batch: Batch) -> Fit:
+@TTest
+def jackknife_adjusted(batch: Batch) -> Fit:
     weights = _left_out(batch)[1]
     mean, df = mean_and_df(batch, weights, weights - batch.weights[:, None])
-    return replace(_plain(batch), df=df, scale=np.sqrt(mean / (1 / batch.sizes).sum(axis=1)))
-
-
-jackknife = TTest(_plain, varies_with_effect=True)
-jackknife_adjusted = TTest(_adjusted, varies_with_effect=True)
+    return replace(jackknife.fit(batch), df=df, scale=np.sqrt(mean / (1 / batch.sizes).sum(axis=1)))

@@ -74,11 +74,13 @@ class _FixedPeriods(Scheme):
         treated_pre = n_treated - treated_post
         n_post = self.batch.sizes[:, 1:2] + self.batch.sizes[:, 3:4]
         n_pre = self.batch.n - n_post
-        pairs_pre = treated_pre * (n_pre - treated_pre)
-        pairs_post = treated_post * (n_post - treated_post)
-        pairs = pairs_pre * pairs_post
-        estimate = sum_post * n_post * pairs_pre - sum_pre * n_pre * pairs_post
-        return Draws(estimate / np.maximum(pairs, 1), pairs > 0)
+        # Each gap's weight is infinite where one of its cells is empty.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            estimate = sum_post * n_post / (treated_post * (n_post - treated_post))
+            estimate -= sum_pre * n_pre / (treated_pre * (n_pre - treated_pre))
+        valid = np.isfinite(estimate)
+        estimate[~valid] = 0
+        return Draws(estimate, valid)
 
 
 class SingleBernoulli(_FixedPeriods):

@@ -13,8 +13,10 @@ from didperm.methods.result import Result
 from didperm.methods.scheme import Draws, Scheme, Ties
 from didperm.sample import BoolArray, FloatArray, IntArray
 
-DRAWS_PER_SHARER = 20
-"""At most draws / 20 samples share their draws, which keeps their p-values nearly independent."""
+_DRAWS_PER_SHARER = 5
+"""Samples that share B draws have rejections correlated by about 1/B at the very most. So with B/5
+of them, a rate's standard error grows by under a tenth."""
+_MOST_SHARERS = 250
 _LEAST_VALID_SHARE = 0.01
 
 
@@ -58,7 +60,8 @@ class Resampling:
         scheme = self.scheme(batch)
         anchors, weights = anchors_for(effects, 1 if scheme.variance is None else 2)
         p = np.empty((len(effects), len(batch)))
-        for samples in _sharers(scheme, max(1, (draws + 1) // DRAWS_PER_SHARER)):
+        most = max(1, min((draws + 1) // _DRAWS_PER_SHARER, _MOST_SHARERS))
+        for samples in _sharers(scheme, most):
             shifted = self.scheme(batch.select(samples).shifted(anchors))
             p[:, samples] = _shared_p_values(shifted, weights, draws, rng)
         return p

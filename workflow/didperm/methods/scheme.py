@@ -15,7 +15,7 @@ from didperm.methods.labels import count_shuffles, every_shuffle, shuffle
 from didperm.sample import BoolArray, FloatArray
 
 _CHUNK_LABELS = 1 << 28
-_CHUNK_STATISTICS = 1 << 16
+_CHUNK_STATISTICS = 1 << 17
 
 
 @dataclass(frozen=True)

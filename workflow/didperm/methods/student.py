@@ -14,6 +14,8 @@ from didperm.methods.effects import anchors_for
 from didperm.methods.result import Result
 from didperm.sample import FloatArray
 
+_CACHED_VALUES = 1 << 16
+
 
 @dataclass(frozen=True)
 class Fit:
@@ -22,6 +24,8 @@ class Fit:
     variance: FloatArray
     df: FloatArray | int
     scale: FloatArray | None = None
+    varies_with_effect: bool = False
+    """A variance that is made of residuals alone does not."""
     warnings: tuple[str, ...] = ()
 
 
@@ -30,8 +34,6 @@ class TTest:
     """A test with a t reference. Use it to decorate the function that gives the `Fit`."""
 
     fit: Callable[[Batch], Fit]
-    varies_with_effect: bool = False
-    """A variance that is made of residuals alone does not."""
 
     def test(self, batch: Batch, blank: Result, draws: int, rng: Generator) -> Result:
         """Fill in the result for a batch of one."""
@@ -57,10 +59,17 @@ class TTest:
 
     def p_values(self, batch: Batch, effects: FloatArray, draws: int, rng: Generator) -> FloatArray:
         """(effects, R) p-values."""
-        anchors, weights = anchors_for(effects, 2 if self.varies_with_effect else 0)
-        fits = [self._checked_fit(batch.shifted(anchor[None])) for anchor in anchors]
-        variance = weights @ np.array([fit.variance for fit in fits])
-        return _p_value(batch.estimate + effects[:, None], variance, fits[0])
+        pieces = min(len(batch), -(-batch.y.size // _CACHED_VALUES))
+        parts = map(batch.select, np.array_split(np.arange(len(batch)), pieces))
+        return np.hstack([self._p_values(part, effects) for part in parts])
+
+    def _p_values(self, batch: Batch, effects: FloatArray) -> FloatArray:
+        fit = self._checked_fit(batch)
+        variance = fit.variance
+        if fit.varies_with_effect and effects.any():
+            anchors, weights = anchors_for(effects, 2)
+            variance = weights @ self.fit(batch.shifted(anchors)).variance.reshape(-1, len(batch))
+        return _p_value(batch.estimate + effects[:, None], variance, fit)
 
     def _checked_fit(self, batch: Batch) -> Fit:
         fit = self.fit(batch)

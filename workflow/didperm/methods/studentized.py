@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.random import Generator
@@ -65,22 +66,22 @@ class ByRowOrder(_Rows):
     """For samples with different cell sizes: each cuts the same random orders at its own places."""
 
     def chunk(self) -> int:
-        return max(1, min(super().chunk(), (1 << 22) // self.batch.n))  # a row takes 8 bytes here
+        return max(1, min(super().chunk(), (1 << 22) // self.batch.n))  # Places outweigh bits.
 
     def draw(self, rng: Generator, draws: int) -> IntArray:
-        """(n, draws) rows, in the order in which they fill the cells."""
-        return rng.permuted(np.tile(np.arange(self.batch.n), (draws, 1)), axis=1).T
+        """(n, draws) each row's place in the order in which the cells are filled."""
+        return rng.permuted(np.repeat(np.arange(self.batch.n)[:, None], draws, axis=1), axis=0)
 
     def evaluate(self, labels: IntArray) -> Draws:
-        of_row = np.ascontiguousarray(self.columns.transpose(2, 1, 0))
-        running = np.zeros((labels.shape[1], len(self.batch), 2))
-        before = np.zeros((5, len(self.batch), labels.shape[1], 2))
-        for place, rows in enumerate(labels):
-            sample, cell = np.nonzero(np.equal(self.batch.starts, place))
-            before[cell, sample] = running[:, sample].swapaxes(0, 1)
-            running += of_row.take(rows, axis=0)
-        before[4] = running.swapaxes(0, 1)
-        return self.from_totals(list(np.diff(before, axis=0).transpose(0, 3, 1, 2)))
+        starts = self.batch.starts
+        before = np.zeros((5, 2, len(self.batch), labels.shape[1]))
+        before[4] = self.columns.sum(axis=2, keepdims=True)
+        for cut in np.unique(starts[:, 1:]):
+            sample, cell = np.nonzero(np.equal(starts, cut))
+            columns = self.columns[:, sample].swapaxes(0, 1).reshape(-1, self.batch.n)
+            totals = columns @ (labels < cut).astype(np.float64)
+            before[cell, :, sample] = totals.reshape(len(sample), 2, -1)
+        return self.from_totals([later - earlier for earlier, later in pairwise(before)])
 
 
 class ByCluster(Shuffle):

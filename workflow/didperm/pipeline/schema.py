@@ -1,6 +1,7 @@
 """Checking a config against workflow/schemas/config.schema.yaml, in words a user can act on."""
 
 import json
+import math
 from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Any
@@ -10,6 +11,8 @@ from jsonschema import Draft202012Validator, ValidationError
 
 from didperm.errors import InputError
 from didperm.pipeline.project import PROJECT
+
+_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 def validated(config: Mapping[str, Any]) -> dict[str, Any]:
@@ -23,10 +26,12 @@ def validated(config: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _completed(value: Any, schema: Mapping[str, Any]) -> Any:
-    """Fill in defaults, and read what `--config` hands over as text as the type that is wanted."""
+    """Fill in defaults, and read text as the type that is wanted."""
     types = schema.get("type", [])
     if isinstance(value, str) and types and "string" not in types:
         value = _parsed(value, types)
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)  # which the schema refuses, where NaN would pass every bound
     if isinstance(value, float) and "integer" in types and value.is_integer():
         return int(value)
     if isinstance(value, list):
@@ -43,8 +48,10 @@ def _completed(value: Any, schema: Mapping[str, Any]) -> Any:
 def _parsed(text: str, types: str | list[str]) -> Any:
     if "array" in types:
         return [item.strip() for item in text.split(",")]
+    if "boolean" in types:
+        return _WORDS.get(text.lower(), text)
     try:
-        return json.loads(text.lower(), parse_constant=str)
+        return int(text) if text.isdigit() else float(text)
     except ValueError:
         return text
 

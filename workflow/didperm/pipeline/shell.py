@@ -26,7 +26,7 @@ def flags(**values: Any) -> list[str]:
         if value is not None
         for part in (
             f"--{name}",
-            value if isinstance(value, str) else json.dumps(value, default=str),
+            value if isinstance(value, str) else json.dumps(value),
         )
     ]
 
