@@ -28,8 +28,8 @@ rule calibrate:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(600),
-        runtime=minutes(3),
+        mem_mb=memory(1000),
+        runtime=minutes(5),
     params:
         method=lambda w: w.method,
         settings=calibration_settings,
@@ -76,7 +76,7 @@ rule stress:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(500),
+        mem_mb=memory(600),
         runtime=minutes(2),
     params:
         point=lambda w: [w.design, w.method],

@@ -65,8 +65,8 @@ rule simulate:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(500),
-        runtime=minutes(2),
+        mem_mb=memory(600),
+        runtime=minutes(1),
     params:
         point=lambda w: [w.design, w.n, w.method],
         settings=simulation_settings,

@@ -23,7 +23,7 @@ rule table:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(200),
+        mem_mb=memory(300),
         runtime=minutes(1),
     params:
         recipe=exhibit_recipe,
@@ -49,7 +49,7 @@ rule figure:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(300),
+        mem_mb=memory(400),
         runtime=minutes(1),
     params:
         recipe=exhibit_recipe,

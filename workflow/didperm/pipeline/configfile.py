@@ -37,8 +37,8 @@ def read(path: Path) -> dict[str, Any]:
     try:
         config = yaml.load(text, _Faithful)
     except yaml.YAMLError as error:
-        hint = " Indent with spaces, not tabs." if "\t" in text else ""
-        raise InputError(f"{path} is not valid YAML.{hint}\n{error}") from None
+        hint = "Indent with spaces, not tabs" if "\t" in text else "Quote a value with : , ? or %"
+        raise InputError(f"{path} is not valid YAML: {error}\n{hint}.") from None
     if not isinstance(config, dict):
         raise InputError(f"{path} must hold settings, as in `seed: 2026`.")
     return config
@@ -60,8 +60,8 @@ class _Faithful(yaml.SafeLoader):
             seen = set()
             for key, _ in node.value:
                 if str(key.value) in seen:
-                    problem = f"the key {key.value!r} is given twice"
-                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                    line = key.start_mark.line + 1
+                    raise InputError(f"The key {key.value!r} is given twice, again in line {line}.")
                 seen.add(str(key.value))
             vars(node)["checked"] = True
         super().flatten_mapping(node)
