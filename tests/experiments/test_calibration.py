@@ -114,3 +114,14 @@ def test_dual_fails_on_lopsided_cells_as_a_reference_run_found():
     settings = {"replications": 2000, "draws": 199, "seed": 1, "alpha": 0.05}
     rows = sizes_under_stress("x", layout({"cells": [45, 45, 5, 5]}), "dual", **settings)
     assert [row["rate"] for row in rows] == pytest.approx([0.223, 0.419], abs=0.04)
+
+
+@pytest.mark.parametrize("level", [0, 3, 30])
+def test_levels_of_unequal_clusters_do_not_inflate_the_standard_error(level):
+    ratios = []
+    for rng in map(np.random.default_rng, range(40)):
+        g = np.repeat(np.arange(40), 2 * rng.integers(1, 20, 40))
+        y = level * rng.normal(size=40)[g] + rng.normal(size=g.size)
+        sample = Sample.of(y, g < 20, np.arange(g.size) % 2, g)
+        ratios.append(resembling(sample).std_error / np.sqrt((1 / sample.sizes).sum()))
+    assert 0.9 < np.median(ratios) < 1.15 and max(ratios) < 1.6

@@ -125,3 +125,9 @@ def test_size_adjustment_gives_a_size_of_alpha_even_with_ties():
     assert size_adjusted(null, null, 0.05) == (0.02, 0.05)
     # All at 0.01 count, and a quarter of those at 0.02.
     assert size_adjusted(null, np.repeat([0.01, 0.02, 0.5], [40, 20, 40]), 0.05) == (0.02, 0.45)
+
+
+def test_subsamples_that_nearly_all_lack_a_cell_are_given_up():
+    experiment = subsampling(literal.random_sample(0, [3000, 3000, 3, 3]), 5)
+    with pytest.raises(InputError, match="Almost every sample of 5 rows"):
+        experiment.samples(np.random.default_rng(0), 10)

@@ -2,6 +2,7 @@ import pytest
 
 from didperm.methods.advice import recommend
 from didperm.methods.run import run
+from didperm.sample import Sample
 from literal import panel, random_sample
 
 
@@ -49,3 +50,12 @@ def test_too_few_draws_are_named_as_the_cause():
 @pytest.mark.parametrize("method", ["dual", "crve1", "studentized", "jackknife_adjusted"])
 def test_a_sound_design_gets_no_warning(method):
     assert run(method, random_sample(0, [30] * 4), draws=199).warnings == ()
+
+
+def test_a_cell_that_rests_on_one_cluster_counts_as_one():
+    full = panel(0, 12, 28)
+    lost = full.cell == 3
+    kept = ~lost | (full.cluster == full.cluster[lost][0])
+    sample = Sample.of(full.y[kept], full.treated[kept], full.post[kept], full.cluster[kept])
+    assert recommend(sample).method == "jackknife_adjusted"
+    assert "one treated cluster in the post period" in run("studentized", sample).warnings[-1]

@@ -101,3 +101,21 @@ def test_bad_settings_are_refused(settings, cause):
 def test_an_unknown_method_is_named_with_the_nearest():
     with pytest.raises(InputError, match=r"'jacknife'\. Did you mean 'jackknife'"):
         check_methods(["dual", "jacknife"])
+
+
+@pytest.mark.parametrize("method", ["studentized", "wild_bootstrap"])
+@pytest.mark.parametrize("sample", [panel(0, 1, 49, rows=20, effect=2), panel(1, 10, 1990, 1, 1.5)])
+def test_the_levels_of_a_balanced_panels_clusters_do_not_matter(method, sample):
+    levels = 1e6 * np.random.default_rng(0).normal(size=sample.clusters)[sample.cluster]
+    shifted = Sample(sample.y + levels, sample.cell, sample.cluster)
+    before, after = run(method, sample, draws=199), run(method, shifted, draws=199)
+    assert after.p_value == before.p_value
+    assert after.ci_low == pytest.approx(before.ci_low, abs=1e-3)
+
+
+@pytest.mark.parametrize("method", ["hc0", "single_bernoulli"])
+def test_a_huge_period_effect_in_many_rows_does_not_matter(method):
+    rows = random_sample(0, [25_000] * 4)
+    shifted = with_outcome(rows, rows.y + 1e9 * rows.post)
+    expected = run(method, rows, draws=999).p_value
+    assert run(method, shifted, draws=999).p_value == pytest.approx(expected, abs=0.011)

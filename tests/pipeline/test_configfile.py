@@ -45,7 +45,7 @@ def test_settings_are_read_in_any_usual_spelling(plan_of):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (f"{STUDY}    group: h", r"(?s)'group' is given twice.*line 7"),
+        (f"{STUDY}    group: h", "'group' is given twice, again in line 7"),
         (STUDY + STUDY, "'analyses' is given twice"),
         (STUDY.replace("    ", "\t"), "not tabs"),
         ("", "must hold settings"),

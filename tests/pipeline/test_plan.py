@@ -35,6 +35,11 @@ def test_a_config_of_one_study_asks_for_nothing_of_the_papers():
         ({"methods": ["dual", "singel"]}, "Unknown method 'singel'"),
         ({"alpha": 5}, "alpha: 5 is greater"),
         ({"alpha": float("nan")}, "alpha: 'nan' is not of type"),
+        ({"alpha": 1e-300}, "at least 1e-12"),
+        (
+            {"simulation": {"designs": {"H1": {"sizes": [20], "effects": [1e8]}}}},
+            "maximum of 10000",
+        ),
         ({"draws": "many"}, "draws: 'many' is not of type 'integer'"),
         ({"analyses": {"a": STUDY | {"clustre": "x"}}}, "'clustre' in analyses.a: did you mean"),
         ({"analyses": {"a": STUDY | {"methods": ["x"]}}}, "Unknown method 'x'"),

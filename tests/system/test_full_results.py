@@ -3,19 +3,25 @@
 import json
 import subprocess
 import sys
+from itertools import product
 
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from scipy import stats
 
 import didperm
+from didperm.experiments.stress import VARIANCES, layout, sizes_under_stress
 from didperm.pipeline.plan import PAPER_ANALYSES, Plan
 from workspace import ROOT, Workspace
 
 pytestmark = pytest.mark.system
+PLAN = Plan.of(yaml.safe_load((ROOT / "config.yaml").read_bytes()))
 
-# From an independent run of 20,000 replications of 199 draws: equal, then tripled variance.
+# From an independent run of 20,000 replications of 199 draws: equal, then tripled variance. That
+# run drew at random even for one_of_30, where `studentized` lists all 30 assignments. For its .177
+# stands the exact test's size, which a test below works out.
 STRESS_METHODS = ["dual", "single", "crve1", "studentized", "jackknife_adjusted"]
 STRESS = """
 balanced             .023 .025 .038 .044 .047 .053 .047 .054 .047 .053
@@ -28,7 +34,7 @@ dinas_municipalities .144 .328 .010 .085 .073 .080 .049 .055 .049 .053
 six_of_12            .046 .055 .051 .060 .055 .063 .045 .053 .047 .054
 three_of_20          .160 .332 .050 .177 .146 .185 .049 .089 .030 .047
 four_of_20           .244 .378 .183 .311 .123 .165 .040 .077 .034 .054
-one_of_30            .477 .672 .039 .208 .715 .832 .033 .177 .000 .000
+one_of_30            .477 .672 .039 .208 .715 .832 .033 .191 .000 .000
 """
 
 
@@ -37,16 +43,33 @@ def stress(full_results):
     return pd.read_csv(full_results / "beyond/stress/rates.csv")
 
 
+def agrees(rate, replications, reference):
+    variance = rate * (1 - rate) / replications + reference * (1 - reference) / 20_000
+    return abs(rate - reference) <= 3.5 * variance**0.5 + 0.0005
+
+
 @pytest.mark.parametrize("line", STRESS.strip().splitlines(), ids=lambda line: line.split()[0])
 def test_the_stress_table_agrees_with_an_independent_run(stress, line):
-    design, *printed = line.split()
-    rates = stress[stress["design"] == design].pivot(
-        index="method", columns="variance", values="rate"
-    )
-    ours = rates.loc[STRESS_METHODS, ["equal", "tripled"]].to_numpy().ravel()
-    theirs = np.array(printed, dtype=float)
-    error = np.sqrt((ours * (1 - ours) + theirs * (1 - theirs)) / 20_000)
-    np.testing.assert_array_less(np.abs(ours - theirs), 3.5 * error + 0.0005)
+    """Among 110 cells, chance alone may part the runs in one. It must then agree in a long run."""
+    name, *printed = line.split()
+    rates = stress.set_index(["design", "method", "variance"])["rate"]
+    cells = zip(product(STRESS_METHODS, VARIANCES), map(float, printed), strict=True)
+    misses = [(*cell, r) for cell, r in cells if not agrees(rates[name, *cell], 20_000, r)]
+    assert len(misses) <= 1
+    for method, variance, reference in misses:
+        design = layout(PLAN.stress["designs"][name])
+        settings = {"replications": 200_000, "draws": 199, "seed": PLAN.seed, "alpha": 0.05}
+        rows = {r["variance"]: r for r in sizes_under_stress(name, design, method, **settings)}
+        assert agrees(rows[variance]["rate"], 200_000, reference)
+
+
+def test_the_size_with_one_noisy_treated_cluster_depends_on_listing_the_assignments():
+    """With equal clusters, the t-ratio ranks them by how far their change is from the mean."""
+    changes = np.random.default_rng(0).normal(size=(400_000, 30)) * np.r_[3**0.5, np.ones(29)]
+    distance = np.abs(changes - changes.mean(axis=1, keepdims=True))
+    rank = (distance >= distance[:, :1]).sum(axis=1)
+    assert (rank == 1).mean() == pytest.approx(0.191, abs=0.002)
+    assert stats.binom.cdf(9, 199, rank / 30).mean() == pytest.approx(0.177, abs=0.002)
 
 
 def test_the_recommended_test_holds_its_size_but_for_one_treated_cluster(stress):
@@ -88,7 +111,7 @@ def test_no_job_takes_a_gigabyte(full_results):
 
 @pytest.mark.parametrize("name", PAPER_ANALYSES)
 def test_the_command_the_api_and_the_workflow_give_identical_numbers(full_results, name):
-    analysis = Plan.of(yaml.safe_load((ROOT / "config.yaml").read_bytes())).analyses[name]
+    analysis = PLAN.analyses[name]
     folder, table = full_results / "empirical" / name, ROOT / analysis.table
     workflow = {m: json.loads((folder / f"{m}.json").read_bytes()) for m in analysis.methods}
 

@@ -1,9 +1,11 @@
 """Whatever happens to a run, the same command ends with the results of an undisturbed one."""
 
 import os
+import shutil
 import signal
 import subprocess
 
+import numpy as np
 import pytest
 
 from workspace import TINY, Workspace, wait_for
@@ -82,3 +84,23 @@ def test_one_core_gives_the_bytes_of_two(built, tmp_path):
     workspace = Workspace.create(tmp_path, TINY)
     workspace.run("--cores", "1")
     assert workspace.contents() == Workspace(built).contents()
+
+
+def test_a_job_that_outlives_its_run_cannot_spoil_the_next(tmp_path):
+    slow = {"methods": ["single"], "designs": {"gaussian": {"sizes": [400]}}}
+    slow |= {"replications": 20_000, "replications_per_job": 20_000}
+    workspace = Workspace.create(tmp_path, {"simulation": slow})
+    process = workspace.start(*COMMAND, output=subprocess.DEVNULL)
+    wait_for(lambda: in_mid_simulation(workspace), "the simulation")
+    process.kill()
+    process.wait()
+    workspace.configure({"simulation": slow | {"replications": 100}})
+    assert "Waiting for the jobs of an earlier run" in workspace.run(*COMMAND)
+    assert np.load(workspace.results / "simulation/p_values/gaussian/400/single.0.npy").size == 100
+
+
+def test_results_without_snakemakes_records_are_not_vouched_for(built, tmp_path):
+    workspace = Workspace(built).copy(tmp_path / "run")
+    assert "--forceall" not in workspace.run(*COMMAND)
+    shutil.rmtree(workspace.folder / ".snakemake")
+    assert "--forceall" in workspace.run(*COMMAND, "--config", "seed=1")

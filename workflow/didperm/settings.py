@@ -10,6 +10,7 @@ ALPHA = 0.05
 CALIBRATION_DRAWS = 499
 CALIBRATION_REPLICATIONS = 2000
 
+MIN_ALPHA = 1e-12
 MAX_ROWS = 10_000_000
 MAX_DRAWS = 1_000_000
 MAX_REPLICATIONS = 1_000_000
@@ -25,5 +26,7 @@ def check_settings(draws: int, seed: int, alpha: float) -> None:
     """Refuse settings that no test can run with."""
     check_count("draws", draws, 1, MAX_DRAWS)
     check_count("seed", seed, 0, 2**63 - 1)
-    if not isinstance(alpha, Real) or not 0 < alpha < 1:
-        raise InputError(f"alpha must lie between 0 and 1, as 0.05 does, not {alpha!r}.")
+    if not isinstance(alpha, Real) or not MIN_ALPHA <= alpha < 1:
+        raise InputError(
+            f"alpha must lie between 0 and 1, and be at least {MIN_ALPHA}, not {alpha!r}."
+        )

@@ -40,6 +40,11 @@ def closing_lines(folder):
         lines.append(f"The paper's claims. {tally}. Read results/audit/summary.md.")
     if "page" in done:
         lines.append("Every table and figure is in results/index.html.")
+    if any(workflow.dag.reason(job).no_metadata for job in workflow.dag.jobs):
+        lines.append(
+            "WARNING: .snakemake/ has no record of some results, so they were kept unchecked and "
+            "may not match this config. Use --forceall to rebuild them."
+        )
     for line in lines + SUPPLY.notices():
         print(line, file=sys.stderr)
 

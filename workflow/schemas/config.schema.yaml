@@ -107,7 +107,8 @@ properties:
             required: [sizes]
             properties:
               sizes: *sizes
-              effects: {<<: *effects, default: [0]}
+              # Larger effects would cost the smaller ones their accuracy.
+              effects: {<<: *effects, items: {type: number, minimum: -10000, maximum: 10000}, default: [0]}
           NG1: *grid
           NG2: *grid
           H1: *grid

@@ -28,6 +28,7 @@ def main() -> None:
 
 
 def _run_step(arguments: list[str]) -> None:
+    import_module("didperm.pipeline.guard").announce_job()
     import typer
 
     started = time.perf_counter()

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from didperm.errors import InputError
 from didperm.methods.batch import Batch
 from didperm.methods.registry import load
 from didperm.methods.streams import stream
@@ -56,13 +57,15 @@ class Experiment:
 
 def with_every_cell(draw: Callable[[int], IntArray], cell_of: IntArray, count: int) -> IntArray:
     """Draw (count, n) sorted indices into `cell_of`. A sample with an empty cell is drawn again."""
-    drawn = draw(count)
-    while True:
+    drawn, tried = draw(count), 0
+    while tried < 100 * count + 1000:
         cells = cell_of[drawn]
         again = ~np.all([(cells == cell).any(axis=1) for cell in range(4)], axis=0)
         if not again.any():
             return np.sort(drawn, axis=1)
         drawn[again] = draw(int(again.sum()))
+        tried += again.sum()
+    raise InputError(f"Almost every sample of {drawn.shape[1]} rows has an empty cell: take more.")
 
 
 def print_progress(done: int, total: int) -> None:

@@ -76,7 +76,7 @@ def resembling(sample: Sample) -> Outcomes:
         # With one row for each cluster and period, all of a row's error belongs to its cluster.
         within = 1 - (gaps_inside[known] / variances[known]).sum() / pairs if pairs else 1.0
         within = float(np.clip(within, 0, 1))
-        across = float(np.clip(_across_periods(rows, totals, variances * known), -within, within))
+        across = _across_periods(rows, totals, variances * known, within)
 
     # A cell that is one cluster shows only the variance inside it, and a single row shows none.
     if within < 1:
@@ -89,16 +89,24 @@ def resembling(sample: Sample) -> Outcomes:
     return Outcomes(sample, means, np.sqrt(variances), within, across)
 
 
-def _across_periods(rows: FloatArray, totals: FloatArray, variances: FloatArray) -> float:
-    """Correlation of a pre row with a post row of its cluster, pooled over the two groups."""
-    weighted = weight = 0.0
-    for pre, post in (0, 1), (2, 3):
-        inside = (rows[:, pre] * rows[:, post]).sum()
-        apart = rows[:, pre].sum() * rows[:, post].sum() - inside
-        if inside and apart and variances[pre] and variances[post]:
-            # Residuals sum to zero, so the products of pairs apart sum to minus these.
-            products = (totals[:, pre] * totals[:, post]).sum()
-            spreads = math.sqrt(variances[pre]) * math.sqrt(variances[post])
-            weighted += products * (1 + inside / apart) / spreads
-            weight += inside
-    return weighted / weight if weight else 0.0
+def _across_periods(
+    rows: FloatArray, totals: FloatArray, variances: FloatArray, within: float
+) -> float:
+    """The correlation at which clusters' changes in mean vary as much as the sample's do.
+
+    The estimate's variance rests on those changes. Matching the levels instead would leave it as
+    the small difference of two noisy numbers.
+    """
+    removed = per_unit = 0.0
+    for cells in [0, 1], [2, 3]:
+        seen = (rows[:, cells] > 0).all(axis=1)
+        n, variance = rows[seen][:, cells], variances[cells]
+        if len(n) > 1:
+            change = np.diff(totals[seen][:, cells] / n).ravel()
+            weight = n.prod(axis=1) / n.sum(axis=1)
+            observed = (weight * (change - np.average(change, weights=weight)) ** 2).sum()
+            share = weight * (1 - weight / weight.sum())  # of each cluster's variance in that sum
+            uncorrelated = (variance * (within + (1 - within) / n)).sum(axis=1)
+            removed += (share * uncorrelated).sum() - observed
+            per_unit += 2 * share.sum() * np.sqrt(variance).prod()
+    return float(np.clip(removed / per_unit, -within, within)) if per_unit else 0.0

@@ -8,7 +8,7 @@ import numpy as np
 
 from didperm.methods.registry import METHODS
 from didperm.methods.result import Result
-from didperm.sample import Sample
+from didperm.sample import CELLS, BoolArray, Sample
 
 FEW_CLUSTERS = 10
 SMALL_K = 5
@@ -31,23 +31,24 @@ def recommend(sample: Sample) -> Recommendation:
             "It keeps close to its stated error rate when cells differ in size or variance, "
             "provided that the rows are independent.",
         )
-    fewest = _fewest_clusters(sample)
-    if fewest is None:
+    groups = [_clusters_in(sample, rows) for rows in (~sample.treated, sample.treated)]
+    if sum(groups) != sample.clusters:
         return Recommendation(
             "jackknife_adjusted",
             "Treatment varies within a cluster, so whole clusters cannot be shuffled.",
         )
-    if 2 <= fewest[0] < FEW_CLUSTERS:
-        return Recommendation(
-            "jackknife_adjusted",
-            f"With only {fewest[0]} {fewest[1]} clusters it keeps its stated error rate "
-            "even if they are noisier than the rest.",
-        )
-    if fewest[0] == 1:
+    if min(groups) == 1:
         return Recommendation(
             "studentized",
-            f"With one {fewest[1]} cluster it can still compare that cluster with the others, "
+            "It can still compare a group of one cluster with the others, "
             "but only if that cluster is no noisier than they are.",
+        )
+    count, which = _fewest_clusters(sample)
+    if count < FEW_CLUSTERS:
+        return Recommendation(
+            "jackknife_adjusted",
+            f"With only {count} {which} it keeps its stated error rate "
+            "even if one group is noisier than the other.",
         )
     return Recommendation(
         "studentized",
@@ -62,15 +63,15 @@ def design_warnings(sample: Sample) -> tuple[str, ...]:
         return ()
     if sample.clusters == 1:
         return ("All rows are in one cluster, so no test can allow for dependence within it.",)
-    count, group = _fewest_clusters(sample) or _fewest_touching(sample)
+    count, which = _fewest_clusters(sample)
     if count == 1:
         return (
-            f"There is only one {group} cluster: no test is safe unless that cluster "
+            f"There is only one {which}: no test is safe unless that cluster "
             "is no noisier than the rest.",
         )
     if count < FEW_CLUSTERS:
         return (
-            f"There are only {count} {group} clusters: with so few, most tests reject a true "
+            f"There are only {count} {which}: with so few, most tests reject a true "
             "null too often, and those that do not have little power.",
         )
     return ()
@@ -116,18 +117,19 @@ def _lopsided_for(name: str, sample: Sample) -> bool:
     return name == "dual" or abs(sample.treated.mean() - 0.5) > 0.15
 
 
-def _fewest_touching(sample: Sample) -> tuple[int, str]:
-    return min(_clusters_with_rows(sample), key=lambda pair: pair[0])
+def _fewest_clusters(sample: Sample) -> tuple[int, str]:
+    """The fewest clusters that a cell's mean rests on, and words for them.
+
+    Cells are counted, not groups: a cluster seen in one period does nothing for the other.
+    """
+    count, cell = min((_clusters_in(sample, sample.cell == cell), cell) for cell in range(4))
+    group, period = CELLS[cell].split("_")
+    which = f"{group} cluster" + "s" * (count > 1)
+    if count < _clusters_in(sample, sample.cell // 2 == cell // 2):
+        which += f" in the {period} period"
+    return count, which
 
 
-def _fewest_clusters(sample: Sample) -> tuple[int, str] | None:
-    """The smaller group's number of clusters and its name. None if a cluster is in both groups."""
-    if sum(count for count, _ in _clusters_with_rows(sample)) != sample.clusters:
-        return None
-    return _fewest_touching(sample)
-
-
-def _clusters_with_rows(sample: Sample) -> list[tuple[int, str]]:
+def _clusters_in(sample: Sample, rows: BoolArray) -> int:
     assert sample.cluster is not None
-    groups = {"treated": sample.treated, "control": ~sample.treated}
-    return [(np.unique(sample.cluster[rows]).size, name) for name, rows in groups.items()]
+    return np.unique(sample.cluster[rows]).size

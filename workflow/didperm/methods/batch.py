@@ -134,9 +134,24 @@ class Batch:
         """(R,) how far rounding alone can set two equal estimates apart.
 
         The first term is the error in storing y, which centring does not undo: 0.1 + 0.2 must tie
-        with 0.3. The second is that of adding up n terms in another order.
+        with 0.3. The second is that of adding up n terms in another order, which is worst for a
+        small cell whose sum is found by subtraction.
         """
-        return 4 * EPS * (np.abs(self.y).max(axis=1) + self.n * np.abs(self.centred).max(axis=1))
+        growth = 4 + self.n**1.5 / (4 * self.sizes.min(axis=1))
+        return 4 * EPS * (np.abs(self.y).max(axis=1) + growth * np.abs(self.centred).max(axis=1))
+
+    def less_cluster_levels(self, values: FloatArray) -> FloatArray:
+        """Take out each cluster's mean, if no estimate or score depends on it.
+
+        That is so in a balanced panel. Left in, large levels would swamp the sums of squares.
+        """
+        if self.cluster is None:
+            return values
+        rows = self.cluster_sizes[0].reshape(-1, 2, 2)
+        pre, post = rows.sum(axis=1).T
+        if rows.sum(axis=2).min(axis=1).any() or (pre * post.sum() != post * pre.sum()).any():
+            return values
+        return values - (self.sum_by_cluster(values) / (pre + post)).take(self.cluster, axis=1)
 
     def by_row(self, of_cell: FloatArray) -> FloatArray:
         """Give each row its cell's value: (·, 4) to (·, n)."""

@@ -31,7 +31,8 @@ class Wild(Scheme):
         """Residuals of the fit without the interaction."""
         batch = self.batch
         share = batch.weights / (1 / batch.sizes).sum(axis=1, keepdims=True)
-        return batch.residuals + batch.by_row(batch.estimate[:, None] * share)
+        restricted = batch.residuals + batch.by_row(batch.estimate[:, None] * share)
+        return batch.less_cluster_levels(restricted)
 
     @cached_property
     def terms(self) -> tuple[FloatArray, FloatArray, FloatArray]:

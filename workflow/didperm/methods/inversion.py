@@ -43,7 +43,7 @@ def invert(
         edges, extreme = _extreme_draws(np.vstack([_quartics(*c, step, se, ties) for c in chunks]))
     else:
         # Any other effect has an infinite t-ratio, and so do the draws with no variance.
-        se, edges = 1.0, np.array([-np.inf, np.inf])
+        se, edges = step, np.array([-np.inf, np.inf])
         infinite = (np.isinf(ties.statistic(*chunk))[[0, 2]].all(axis=0) for chunk in chunks)
         extreme = np.array([sum(map(np.count_nonzero, infinite))])
 

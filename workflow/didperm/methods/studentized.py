@@ -97,9 +97,9 @@ class ByCluster(Shuffle):
     def variance(self) -> FloatArray:
         return self.batch.crve1_factor * self.batch.cluster_variance
 
-    @property
+    @cached_property
     def outcome(self) -> FloatArray:
-        return self.batch.centred_by_period
+        return self.batch.less_cluster_levels(self.batch.centred_by_period)
 
     @cached_property
     def columns(self) -> FloatArray:

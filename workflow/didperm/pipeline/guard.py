@@ -7,8 +7,11 @@ pass it. A lock that the kernel holds has neither fault.
 import atexit
 import errno
 import fcntl
+import os
 import shutil
 import socket
+import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
@@ -16,6 +19,8 @@ from didperm.errors import InputError
 
 LOCK = Path(".snakemake/didperm.lock")
 """Holds the host's name for as long as a run is, or seems to be, under way."""
+JOBS = Path(".snakemake/didperm.jobs")
+"""Every job holds a shared lock on this."""
 _NEARLY_FULL = 20 << 20
 
 
@@ -43,6 +48,17 @@ def hold() -> None:
     lock.write(socket.gethostname())
     lock.flush()
     atexit.register(lock.truncate, 0)
+    # A job that outlived its run would put a result with old settings over one of ours.
+    with JOBS.open("a+") as jobs:
+        if not _take(jobs):
+            print("Waiting for the jobs of an earlier run to end.", file=sys.stderr, flush=True)
+            fcntl.flock(jobs, fcntl.LOCK_EX)
+
+
+def announce_job() -> None:
+    """Make any later run in this folder wait until this process ends."""
+    with suppress(OSError):  # Run by hand elsewhere, or on a file system with no such locks.
+        fcntl.flock(os.open(JOBS, os.O_RDONLY), fcntl.LOCK_SH)
 
 
 def after_failure(folder: Path) -> str:
