@@ -43,7 +43,7 @@ def overview(trend=TREND, level=0.0):
 
 def calibrated(effects=(0, 2)):
     rates = [
-        {"method": method, "effect": effect, "rate": rate, "ci_low": 0.02, "ci_high": 0.9}
+        {"method": method, "effect": effect, "rate": rate, "ci_low": size / 2.5, "ci_high": 0.9}
         for method, size in (("dual", 0.25), ("studentized", 0.05))
         for effect in effects
         for rate in [0.8 if effect else size]
@@ -105,9 +105,15 @@ def test_the_table_of_results_tells_no_interval_from_an_unbounded_one():
     assert "K = 14.08 and a = 1.0397" in table.notes[0]
 
 
+def test_calibration_does_not_mark_a_size_that_may_be_over_the_limit_by_chance():
+    noisy = calibrated()
+    noisy.rates[0]["ci_low"] = 0.06
+    assert "dual 0.250 [0.060, 0.900] 0.800 none" in lines(calibration_table(noisy, "Rates"))
+
+
 def test_calibration_marks_a_liberal_size_but_no_power():
     shown = lines(calibration_table(calibrated(), "Rates"))
-    assert "dual !0.250 [0.020, 0.900] 0.800 none" in shown
+    assert "dual !0.250 [0.100, 0.900] 0.800 none" in shown
     assert "studentized * 0.050 [0.020, 0.900] 0.800 2.00" in shown
 
 

@@ -87,6 +87,9 @@ class Inference(Answer):
                 f"Rely on none of these: {name} suits this design, but cannot be computed here. "
                 + " ".join(w for w in result.warnings if w not in self.overview.warnings)
             )
+        for warning in result.warnings:
+            if "can never reject" in warning:
+                return f"Draw no conclusion from {name}, the recommended test. {warning}"
         finding = "significant" if result.reject else "not significant"
         p_value = show.p_value(result.p_value, result.alpha)
         return f"Rely on {name}: p = {p_value}, {finding} at {result.alpha:g}. {reason}"

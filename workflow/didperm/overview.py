@@ -45,9 +45,13 @@ class Overview:
     reason: str
     warnings: list[str]
     trend: Trend
+    reading: str = ""
+    """Which labels were taken as treated and control, and which times as pre and post."""
 
     @classmethod
-    def of(cls, sample: Sample, trend: Trend, dropped: int, warnings: Sequence[str]) -> Self:
+    def of(
+        cls, sample: Sample, trend: Trend, dropped: int, warnings: Sequence[str], reading: str = ""
+    ) -> Self:
         """Describe a sample. `warnings` are those that reading its rows gave."""
         means, advice = sample.means.tolist(), recommend(sample)
         return cls(
@@ -67,6 +71,7 @@ class Overview:
             reason=advice.reason,
             warnings=[*warnings, *design_warnings(sample)],
             trend=trend,
+            reading=reading,
         )
 
     def to_dict(self) -> dict[str, Any]:

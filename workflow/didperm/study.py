@@ -66,8 +66,13 @@ class Study:
             raise InputError(f"There is no setting {name!r}.{hint}")
         given = {name: value for name, value in settings.items() if value is not None}
         for name in given.keys() & _LISTS:
-            split = name in ("wide", "missing")  # A label is split only if the data lack it.
-            given[name] = as_list(given[name]) if split else as_tuple(given[name])
+            given[name] = as_tuple(given[name])  # An item is split only if the data lack it.
+        if isinstance(settings.get("wide"), set | frozenset):
+            raise InputError("wide must be a list, since a set has no order: treated comes first.")
+        if len(given.get("wide", ())) == 1:
+            given["wide"] = as_list(given["wide"])
+        if "missing" in given:
+            given["missing"] = tuple(mark for mark in given["missing"] if as_list(mark))
         return cls(**given)
 
     def __post_init__(self) -> None:
@@ -113,9 +118,12 @@ def as_tuple(value: Any) -> tuple[Any, ...]:
 
 
 def as_list(value: Any) -> tuple[Any, ...]:
-    """The items of a list, or of one text with commas. Double quotes protect a comma."""
-    items = as_tuple(value)
-    if len(items) != 1 or not isinstance(items[0], str):
-        return items
-    parts = next(csv.reader([" ".join(items[0].splitlines())], skipinitialspace=True), [])
+    """The items of a list, with each text split at its commas. Double quotes protect a comma."""
+    return tuple(part for item in as_tuple(value) for part in _split(item))
+
+
+def _split(item: Any) -> tuple[Any, ...]:
+    if not isinstance(item, str):
+        return (item,)
+    parts = next(csv.reader([" ".join(item.splitlines())], skipinitialspace=True), [])
     return tuple(part.strip() for part in parts if part.strip())

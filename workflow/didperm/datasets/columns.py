@@ -25,6 +25,8 @@ class Column:
     """Indexed by what the user calls each row."""
     value_labels: Mapping[Any, str] = field(default_factory=dict)
     """Stata's text for each code."""
+    stata_weeks: bool = False
+    """Whether its dates stand for Stata's weeks, which start from 1 January."""
 
     @cached_property
     def _factorized(self) -> tuple[IntArray, Any]:
@@ -74,6 +76,7 @@ class Table:
     """The decimal mark that the source suggests, for a column that could have either."""
     value_labels: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    stata_weeks: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         check_rows(len(self.frame))
@@ -81,7 +84,8 @@ class Table:
     def column(self, name: Any) -> Column:
         place = find_column(name, list(self.frame.columns))
         found = self.frame.columns[place]
-        return Column(spell(found), self.frame.iloc[:, place], self.value_labels.get(found, {}))
+        labels = self.value_labels.get(found, {})
+        return Column(spell(found), self.frame.iloc[:, place], labels, found in self.stata_weeks)
 
 
 def check_rows(rows: int) -> None:

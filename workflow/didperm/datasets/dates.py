@@ -15,20 +15,31 @@ from didperm.study import DATE_ORDERS, option
 SERIALS = (30_000, 70_000)
 """A spreadsheet's numbers for 1982 to 2091. As Stata's or R's dates, they would lie after 2040."""
 
-_YEAR = r"(?:1[5-9]|2[01])\d\d"
-_YEAR_FIRST = re.compile(_YEAR)
+YEAR = r"(?:1[5-9]|2[01])\d\d"
+_YEAR_FIRST = re.compile(YEAR)
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _THREE_NUMBERS = re.compile(r"(?:[a-z]+,? )?(\d{1,4})([-/. ]) ?(\d\d?)\2 ?(\d{1,4})\.?([t ,].*)?")
-_WITH_MONTH_NAME = re.compile(rf"(?=.*{_MONTH})(?=.*(?<!\d){_YEAR}(?!\d))")
+_WITH_MONTH_NAME = re.compile(rf"(?=.*{_MONTH})(?=.*(?<!\d){YEAR}(?!\d))")
 _DAY_MONTH_YEAR = re.compile(rf"(\d\d?)[-/ ]?({_MONTH})[-/ ]?(\d\d)( .*)?")
-_WEEK = re.compile(rf"({_YEAR})[- ]?w(\d\d?)")
+_WEEK = re.compile(rf"({YEAR})[- ]?w(\d\d?)")
+_PACKED = rf"(\d\d?)(\d\d)({YEAR})"
+_SHORT_QUARTER = re.compile(r"(?:q([1-4])[-/ ']+|([1-4])q[-/ ']*)(\d\d)")
+_RANGE_OF_DAYS = re.compile(r"(?<![\d:])\d\d? ?[-–] ?\d\d?(?![\d:])")
+_MONTHS_SPANNED = {
+    YEAR: 12,
+    rf"{YEAR}[-/ ]?q[1-4]|(q[1-4]|[1-4]q)[-/ ']*(\d\d|{YEAR})": 3,
+    rf"{YEAR}(-?m|[-/])\d\d?|\d\d?[-/.]?{YEAR}|{_MONTH}\W*{YEAR}|{YEAR}\W*{_MONTH}": 1,
+}
 _SPELLINGS = {
-    rf"({_YEAR})(?:[-/m]|-m)(\d\d?)": r"\1-\2-01",
-    rf"(\d\d?)[-/.]({_YEAR})": r"\2-\1-01",
-    rf"({_YEAR})[-/ ]?q([1-4])": r"\1Q\2",
-    rf"q([1-4])[-/ ]?({_YEAR})": r"\2Q\1",
-    rf"({_YEAR})(\d\d)(\d\d)(t.*)?": r"\1-\2-\3\4",
-    rf"({_YEAR})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]": r"\1-\2-\3",
+    _PACKED: r"\1/\2/\3",
+    rf"(0[1-9]|1[0-2])({YEAR})": r"\2-\1-01",
+    rf"([1-4])q[-/ ]?({YEAR})": r"\2Q\1",
+    rf"({YEAR})(?:[-/m]|-m)(\d\d?)": r"\1-\2-01",
+    rf"(\d\d?)[-/.]({YEAR})": r"\2-\1-01",
+    rf"({YEAR})[-/ ]?q([1-4])": r"\1Q\2",
+    rf"q([1-4])[-/ ]?({YEAR})": r"\2Q\1",
+    rf"({YEAR})(\d\d)(\d\d)(t.*)?": r"\1-\2-\3\4",
+    rf"({YEAR})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]": r"\1-\2-\3",
 }
 
 
@@ -42,7 +53,12 @@ def read_date(value: Any, order: str) -> datetime | None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About the names of time zones, which are not used.
             text = _unambiguous(fold(value), order)
-            return None if text is None else pd.Timestamp(text.upper())
+            if text is None:
+                return None
+            moment = pd.Timestamp(text.upper())
+            # pandas takes a stray number for the year, and then the year for a time of day.
+            years = re.findall(rf"(?<!\d){YEAR}(?!\d)", text)
+            return moment if not years or str(moment.year) in years else None
     except (ValueError, OverflowError):
         return None
 
@@ -50,7 +66,10 @@ def read_date(value: Any, order: str) -> datetime | None:
 def fitting_orders(values: Sequence[Any], given: str | None) -> dict[str, list[datetime]]:
     """The values as dates, in each order that fits them. A list stops at its first misfit."""
     orders = [given] if given else DATE_ORDERS
-    if not any(isinstance(value, str) and not _YEAR_FIRST.match(value) for value in values):
+    packed = re.fullmatch(_PACKED, fold(values[0]))
+    if not packed and not any(
+        isinstance(value, str) and not _YEAR_FIRST.match(value) for value in values
+    ):
         return dict.fromkeys(orders, _leading_dates(values, "ymd"))
     readings = {order: _leading_dates(values, order) for order in orders}
     longest = max(map(len, readings.values()))
@@ -64,6 +83,27 @@ def _leading_dates(values: Sequence[Any], order: str) -> list[datetime]:
             break
         dates.append(moment)
     return dates
+
+
+def months_spanned(label: Any) -> int:
+    """1 for a month, 3 for a quarter, 12 for a year, and 0 for anything else."""
+    return next((n for form, n in _MONTHS_SPANNED.items() if re.fullmatch(form, fold(label))), 0)
+
+
+def month_and_year(label: Any) -> datetime | None:
+    """The month that Sep-23 stands for, if its number is a year."""
+    match = re.fullmatch(rf"({_MONTH})[-/ ']+(\d\d)", fold(label))
+    return read_date(f"{match[1]} {_year(match[2])}", "dmy") if match else None
+
+
+def stata_week(label: Any) -> datetime | None:
+    match = _WEEK.fullmatch(fold(label))
+    return datetime(int(match[1]), 1, 1) + timedelta(weeks=int(match[2]) - 1) if match else None
+
+
+def is_placeholder(day: datetime) -> bool:
+    """Databases write their first or last date for one that is unknown."""
+    return not 1000 <= day.year < 2999
 
 
 def from_serial(days: float) -> datetime:
@@ -87,10 +127,12 @@ def _unambiguous(text: str, order: str) -> str | None:
         return f"{day} {month} {_year(year)}{clock}"
     if match := _WEEK.fullmatch(text):
         return str(date.fromisocalendar(int(match[1]), int(match[2]), 1))
+    if match := _SHORT_QUARTER.fullmatch(text):
+        return f"{_year(match[3])}Q{match[1] or match[2]}"
     for pattern, template in _SPELLINGS.items():
         if match := re.fullmatch(pattern, text):
             return _unambiguous(spelt := match.expand(template), order) or spelt
-    return text if _WITH_MONTH_NAME.match(text) else None
+    return text if _WITH_MONTH_NAME.match(text) and not _RANGE_OF_DAYS.search(text) else None
 
 
 def _year(digits: str) -> int:

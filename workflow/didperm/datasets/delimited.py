@@ -29,6 +29,7 @@ def read_delimited(data: bytes, study: Study) -> Table:
         raise InputError("The file is not CSV, Excel, Stata, R data or Parquet.")
     # Fixed-width exports pad with NUL, and DOS ends a file with Ctrl-Z.
     text = re.sub(r"\r\n?", "\n", text).replace("\0", "").rstrip("\x1a")
+    text = text.replace("\n\ufeff", "\n")  # Files that were joined keep their byte-order marks.
     check_rows(text.count("\n") - 1)
     lines = io.StringIO(text).readlines()
     separator, start = _layout(lines, study)
@@ -39,7 +40,7 @@ def read_delimited(data: bytes, study: Study) -> Table:
     decimal = evident_decimal(chain(*rows[:HEAD]))
     if separator == ",":  # Its numbers have a point, unless the file gives cause for doubt.
         decimal = None if decimal == "," else "."
-    frame = frame_under(header, rows, [line for line, _ in records])
+    frame = frame_under(header, rows, [line for line, _ in records], study.columns)
     return Table(frame, typed=False, decimal=decimal, warnings=tuple(warnings))
 
 
@@ -95,9 +96,15 @@ def _records(lines: list[str], separator: str, start: int, *, strict: bool) -> I
 
 def _check_widths(header: list[str], records: list[Record], separator: str) -> list[str]:
     """A row with more or fewer fields than the header may have its values in the wrong columns."""
-    width, short = len(header), []
+    width, short, warnings = len(header), [], []
+    wide = [(line, fields) for line, fields in records if len(fields) > width]
+    # Separators that merely trail do so in every row alike. Notes and headers do not count.
+    rows = (row for _, row in records if len(row) >= width and filled(row) > 1 and row != header)
+    usual = min(map(len, rows), default=width) if wide else width
     for line, fields in records:
-        if len(fields) > width and filled(fields[width:]):
+        if len(fields) > width and (
+            filled(fields[width:]) or (len(fields) > usual and filled(fields) > 1)
+        ):
             raise InputError(
                 f"Row {line} has {len(fields)} fields, but the header has {width}. Put quotes "
                 f"round a value that holds {separator!r}, or set {option('separator')} "
@@ -105,12 +112,17 @@ def _check_widths(header: list[str], records: list[Record], separator: str) -> l
             )
         if len(fields) < width and filled(fields) > 1:
             short.append(line)
-    if not short:
-        return []
-    return [
-        f"The header has more fields than {count(len(short), 'row')}, starting with row "
-        f"{short[0]}. The last fields were taken to be the missing ones."
-    ]
+    if usual > width and any(filled(fields[width - 1 :]) for _, fields in wide):
+        warnings.append(
+            f"Every row has {usual} fields, but the header has {width}. The empty last ones were "
+            f"ignored. If a value holds {separator!r}, put quotes round it."
+        )
+    if short:
+        warnings.append(
+            f"The header has more fields than {count(len(short), 'row')}, starting with row "
+            f"{short[0]}. The last fields were taken to be the missing ones."
+        )
+    return warnings
 
 
 def _swallowed(header: list[str], records: list[Record], separator: str) -> list[str]:

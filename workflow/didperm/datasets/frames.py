@@ -20,6 +20,8 @@ def table_of(frame: Any, study: Study) -> Table:
         frame = frame.lazy().collect()
         check_rows(len(frame))
         names = {frame.columns[find_column(name, frame.columns)] for name in study.columns}
+        # Arrow has no integers of 128 bits. As text, they keep every digit.
+        frame = frame.cast({name: str for name in names if "Int128" in str(frame.schema[name])})
         # As floats, long integers in a column with nulls would lose their last digits.
         return Table(frame[sorted(names)].to_pandas(integer_object_nulls=True))
     raise InputError(

@@ -1,6 +1,7 @@
 """Finding the header among a file's first rows, and the table beneath it."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -35,13 +36,25 @@ def find_header(rows: Sequence[Row], wanted: Sequence[Any]) -> int:
     )
 
 
-def frame_under(header: Row, rows: Sequence[Row], numbers: Sequence[int]) -> pd.DataFrame:
+def frame_under(
+    header: Row, rows: Sequence[Row], numbers: Sequence[int], wanted: Sequence[Any]
+) -> pd.DataFrame:
     """The rows as a frame, without those that are empty or that repeat the header."""
-    names = list(header)
+    names, folded = list(header), lru_cache(maxsize=4096)(fold_name)
+    # The last of the wanted columns is the time or the cluster, whose few values stay cached.
+    used = [(i, key) for key in map(folded, wanted[::-1]) for i in _places(names, key)]
+
+    def repeats(row: Row) -> bool:
+        return bool(used) and all(folded(row[place]) == key for place, key in used)
+
     kept = {
         number: row
         for number, row in zip(numbers, rows, strict=True)
-        if row != names and "".join(map(str, row)).strip()
+        if not repeats(row) and "".join(map(str, row)).strip()
     }
     columns = pd.Index(names, dtype=object)
     return pd.DataFrame(list(kept.values()), list(kept), columns, dtype=object)
+
+
+def _places(header: Row, key: str) -> list[int]:
+    return [place for place, name in enumerate(header) if fold_name(name) == key]

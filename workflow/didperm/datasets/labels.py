@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,11 @@ from didperm.sample import BoolArray
 from didperm.study import as_list, option
 
 TRUTH = {
-    **dict.fromkeys(["1", "1,0", "true", "t", "yes", "y", "wahr", "vrai", "verdadero"], 1.0),
-    **dict.fromkeys(["0", "0,0", "false", "f", "no", "n", "falsch", "faux", "falso"], 0.0),
+    **dict.fromkeys(["1", "true", "t", "yes", "y", "wahr", "vrai", "verdadero"], 1.0),
+    **dict.fromkeys(["0", "false", "f", "no", "n", "falsch", "faux", "falso"], 0.0),
 }
-_PADDING = re.compile(r"\.0{4,}(e\+00)?$")
-"""As in NumPy's 1.000000e+00. Three zeros could be a thousand."""
+_PADDING = re.compile(r"(?<=^[01])[.,]0+(e\+00)?$")
+"""As in 1,00 and NumPy's 1.000000e+00."""
 _YAML = {True: ("true", "yes", "on"), False: ("false", "no", "off")}
 """What YAML reads as each boolean. Norway's code is among them."""
 
@@ -29,6 +30,9 @@ def truths(values: Sequence[Any]) -> list[float] | None:
         keys.append(_PADDING.sub("", fold(value)))
         if keys[-1] not in TRUTH:
             return None
+    spelt = set(map(fold, values))
+    if spelt & {"1.000", "1,000"} and not spelt & {"0.000", "0,000"}:  # It could be a thousand.
+        return None
     if {"t", "f"} & set(keys) and {"y", "n"} & set(keys):  # Initials of something else
         return None
     return [TRUTH[key] for key in keys]
@@ -58,7 +62,15 @@ def select(
     `equal` finds the values that mean the same as a label but are spelt otherwise.
     """
     if labels is None:
-        if truth := truths(shown(column)) or truths(column.values):
+        if truth := truths(shown(column)):
+            return np.array(truth, dtype=bool)
+        if truth := truths(column.values):
+            if any(truth):
+                warnings.append(
+                    f"In column {column.name!r}, {listing(compress(shown(column), truth))} was "
+                    f"taken as {setting}, since its code is 1. If that is wrong, "
+                    f"set {option(setting)}."
+                )
             return np.array(truth, dtype=bool)
         also = f" or {option('post_from')}" if setting == "post" else ""
         raise InputError(
@@ -94,8 +106,8 @@ def _named(label: Any, column: Column, warnings: list[str]) -> BoolArray:
 
 def _spelt_as(label: Any, values: list[Any], *, literally: bool = False) -> BoolArray:
     """Unless taken `literally`, 1 also matches true and yes."""
-    if not literally and fold(label) in TRUTH and (truth := truths(values)):
-        return np.equal(truth, TRUTH[fold(label)])
+    if not literally and (meant := truths([label])) and (truth := truths(values)):
+        return np.equal(truth, meant[0])
     spellings = _YAML[label] if isinstance(label, bool) else (fold(label),)
     return np.array([fold(value) in spellings for value in values])
 

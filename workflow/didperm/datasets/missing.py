@@ -5,8 +5,9 @@ from collections.abc import Collection, Mapping
 from string import ascii_lowercase
 from typing import Any
 
-from didperm.datasets.columns import Column
+from didperm.datasets.columns import Column, Table
 from didperm.datasets.labels import TRUTH
+from didperm.datasets.marks import own_marks
 from didperm.datasets.spelling import fold, listing, quote
 from didperm.errors import InputError
 from didperm.sample import BoolArray
@@ -22,16 +23,19 @@ SIGNS = frozenset(
 
 
 def marks_by_role(
-    columns: Mapping[str, Column], study: Study, typed: bool, warnings: list[str]
+    columns: Mapping[str, Column], study: Study, table: Table, warnings: list[str]
 ) -> dict[str, frozenset[str]]:
     """The folded spellings of a missing value in each of a study's columns."""
+    # The group of a wide table is not one of the user's columns.
+    given = {role: c for role, c in columns.items() if role != "group" or not study.wide}
+    own = own_marks(given, study, table.decimal, warnings)
 
     def among_labels(role: str, named: tuple[Any, ...] | None) -> frozenset[str]:
-        return _label_marks(columns[role], study, named, typed, warnings)
+        return _label_marks(columns[role], study, own[role], named, table.typed, warnings)
 
     groups = (*(study.treated or ()), *(study.control or ()))
     marks = {
-        "outcome": _marks(study),
+        "outcome": WORDS | SIGNS | own["outcome"],
         "group": frozenset() if study.wide else among_labels("group", groups),
         "time": among_labels("time", study.post or ()),
     }
@@ -42,18 +46,19 @@ def marks_by_role(
 
 
 def missing_rows(column: Column, marks: Collection[str]) -> BoolArray:
-    if column.cells.dtype.kind in "fiub" and not any(re.fullmatch(r"[-.\d]*\d", m) for m in marks):
+    if column.cells.dtype.kind in "fiub" and set(marks) <= WORDS | SIGNS:
         # Arrow tells NaN from null, and NaN differs from itself.
         return (column.cells != column.cells).to_numpy(dtype=bool, na_value=True)
     return column.where(lambda value: not (key := fold(value)) or key in marks)
 
 
-def _marks(study: Study) -> frozenset[str]:
-    return WORDS | SIGNS | frozenset(map(fold, study.missing or ()))
-
-
 def _label_marks(
-    column: Column, study: Study, named: tuple[Any, ...] | None, typed: bool, warnings: list[str]
+    column: Column,
+    study: Study,
+    own: set[str],
+    named: tuple[Any, ...] | None,
+    typed: bool,
+    warnings: list[str],
 ) -> frozenset[str]:
     """The marks that mean missing in a column of labels.
 
@@ -61,13 +66,13 @@ def _label_marks(
     to go by, and where a doubt is therefore an error.
     """
     names = {fold(part) for name in named or () for part in (name, *as_list(name))}
-    usual, found = _marks(study) - names, {fold(value): value for value in column.values}
+    usual, found = (WORDS | SIGNS | own) - names, {fold(value): value for value in column.values}
     others = found.keys() - usual - {""}
     if all(label in TRUTH or re.search(r"\d", label) for label in others):
         return usual  # Among numbers, dates and ids, a word is no label.
     if study.missing == ():
         return frozenset()
-    words = sorted(found.keys() & usual & WORDS - set(map(fold, study.missing or ())))
+    words = sorted(found.keys() & usual & WORDS - own)
     if not words:
         return usual
     only_one_left = len(words) == 1 and others <= names

@@ -12,7 +12,7 @@ import numpy as np
 
 from didperm.datasets.columns import Column
 from didperm.datasets.labels import truths
-from didperm.datasets.spelling import fold
+from didperm.datasets.spelling import fold, listing, spell
 from didperm.errors import InputError
 from didperm.sample import FloatArray
 from didperm.study import option
@@ -62,12 +62,25 @@ def read_outcome(
     column: Column, decimal: str | None, usual: str | None, warnings: list[str]
 ) -> FloatArray:
     """Each row's outcome, from numbers or from true and false."""
+    _check_value_labels(column, warnings)
     if column.cells.dtype.kind in "fiub":
         y = column.cells.to_numpy(dtype=np.float64)
         if np.isfinite(y).all():
             return y
     numbers = truths(column.values) or read_numbers(column, decimal, usual, warnings)
     return column.spread(numbers).astype(np.float64)
+
+
+def _check_value_labels(column: Column, warnings: list[str]) -> None:
+    """Surveys label their codes for no answer, and leave real amounts without labels."""
+    if not (labels := column.value_labels):
+        return
+    codes = [f"{spell(code)} = {labels[code]}" for code in sorted(labels.keys() & column.values)]
+    if 0 < 2 * len(codes) <= len(column.values):
+        warnings.append(
+            f"In column {column.name!r}, only {listing(codes)} had a value label, and counted as "
+            f"a number. If such a code marks a missing value, name it in {option('missing')}."
+        )
 
 
 def read_numbers(
@@ -117,6 +130,14 @@ def _choose_mark(
         raise InputError(
             f"{column.cite(place)}, which could be {point} or {comma}. "
             f"Set {option('decimal')} to '.' for the first or ',' for the second."
+        )
+    # 987 beside 1.003 suggests a thousand and three, whatever the source's usual mark.
+    hundreds = any(re.fullmatch(r"-?[1-9]\d\d", str(value).strip()) for value in column.values)
+    if usual in column.values[place] and hundreds:
+        warnings.append(
+            f"{column.cite(place)}, which was read with a decimal mark, beside whole numbers of "
+            f"three digits. If the mark separates thousands, set {option('decimal')} to "
+            f"{',' if usual == '.' else '.'!r}."
         )
     if usual not in column.values[place]:
         warnings.append(

@@ -7,8 +7,10 @@ from itertools import compress
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from didperm.datasets.columns import Column
+from didperm.datasets.dates import months_spanned
 from didperm.datasets.labels import distinct, found, select, shown
 from didperm.datasets.numbers import read_number
 from didperm.datasets.spelling import fold, listing, quote, spell
@@ -43,6 +45,7 @@ def read_periods(column: Column, study: Study, usual: str | None, warnings: list
         post = select(column, "post", study.post, warnings, lambda x: _equal(scale, x, study))
     else:
         post = _from(column, scale, _start(column, scale, study), warnings)
+    warnings += _other_calendar(column, scale, study)
     points = [_wall(point) for point in scale.points]
     if study.post_from is None:  # A time is post however it is spelt.
         post_points = set(compress(points, post))
@@ -101,7 +104,11 @@ def _natural(label: Any) -> tuple[str, str]:
 
 
 def _equal(scale: Scale, label: Any, study: Study) -> BoolArray:
+    """The values at the label's time, or within the month, quarter or year that it names."""
     target = locate(scale, label, study)
+    if scale.kind == "date" and target is not None and (months := months_spanned(label)):
+        end = target + pd.DateOffset(months=months)
+        return np.array([target <= _wall(point) < end for point in scale.points])
     return np.array([_comparable(point, target) == _wall(target) for point in scale.points])
 
 
@@ -111,7 +118,7 @@ def _start(column: Column, scale: Scale, study: Study) -> Any:
     if scale.kind == "label":
         return min(compress(scale.points, select(column, "post_from", (given,), [])))
     for value, point in zip(shown(column), scale.points, strict=True):
-        if isinstance(value, str) and fold(value) == fold(given):
+        if isinstance(value, str | pd.Period) and fold(value) == fold(given):
             return point  # Spelt as in the file, it means what it means there.
     if (start := locate(scale, given, study)) is not None:
         return start
@@ -119,6 +126,26 @@ def _start(column: Column, scale: Scale, study: Study) -> Any:
         f"post_from must be a {scale.kind}, as in column {column.name!r}, not {quote(given)}. "
         f"{found(column)}"
     )
+
+
+def _other_calendar(column: Column, scale: Scale, study: Study) -> list[str]:
+    """A warning for a setting that names a fiscal period otherwise than pandas, or cuts one."""
+    if not all(isinstance(value, pd.Period) for value in column.values):
+        return []
+    own = set(map(fold, column.values))
+    fiscal = re.fullmatch(r"[QY]-(?!DEC).*", column.values[0].freqstr)
+    setting = "post" if study.post else "post_from"
+    for label in study.post or (study.post_from,):
+        if fold(label) in own or (day := _wall(locate(scale, label, study))) is None:
+            continue
+        cut = any(period.start_time < day <= period.end_time for period in column.values)
+        if cut or (fiscal and months_spanned(label)):
+            return [
+                f"{option(setting)} has {quote(label)}, read as {spell(day)}, but the periods of "
+                f"{column.name!r} follow another calendar. Each counts from its first day. "
+                f"To be sure, spell it as they are spelt, such as {quote(column.values[0])}."
+            ]
+    return []
 
 
 def _from(column: Column, scale: Scale, start: Any, warnings: list[str]) -> BoolArray:

@@ -11,6 +11,7 @@ from didperm.datasets.labels import found
 from didperm.datasets.missing import marks_by_role, missing_rows
 from didperm.datasets.numbers import read_outcome
 from didperm.datasets.periods import Periods, read_periods
+from didperm.datasets.reading import reading
 from didperm.datasets.spelling import count, listing, quote, spell
 from didperm.errors import InputError
 from didperm.overview import Overview, Trend
@@ -41,7 +42,7 @@ def prepare(table: Table, study: Study) -> Prepared:
 def _prepare(table: Table, study: Study, warnings: list[str]) -> Prepared:
     columns = _columns(table, study)
     rows = len(columns["outcome"].cells)
-    columns = _take(columns, _complete(columns, study, table.typed, warnings))
+    columns = _take(columns, _complete(columns, study, table, warnings))
     treated, control = read_groups(columns["group"], study, warnings)
     if not (compared := treated | control).all():
         others = listing(sorted(map(spell, columns["group"].take(~compared).values)))
@@ -67,7 +68,8 @@ def _prepare(table: Table, study: Study, warnings: list[str]) -> Prepared:
         control=_means(y[~treated], periods.rank[~treated], len(periods.times)),
         treated=_means(y[treated], periods.rank[treated], len(periods.times)),
     )
-    overview = Overview.of(sample, trend, rows - sample.n, list(dict.fromkeys(warnings)))
+    note = reading(columns["group"], treated, periods, study)
+    overview = Overview.of(sample, trend, rows - sample.n, list(dict.fromkeys(warnings)), note)
     return Prepared(sample, _placebo(y, treated, periods, cluster), overview)
 
 
@@ -92,8 +94,9 @@ def _stack(columns: Columns) -> Columns:
     treated, control = columns.pop("treated series"), columns.pop("control series")
     rows = np.arange(len(treated.cells))
     outcome = pd.concat([treated.cells, control.cells])
+    labels = {**treated.value_labels, **control.value_labels}
     return {
-        "outcome": Column(f"{treated.name} and {control.name}", outcome),
+        "outcome": Column(f"{treated.name} and {control.name}", outcome, labels),
         "group": Column("series", pd.Series(np.repeat([1, 0], rows.size), outcome.index)),
         **{role: column.take(np.tile(rows, 2)) for role, column in columns.items()},
     }
@@ -103,9 +106,9 @@ def _take(columns: Columns, rows: BoolArray) -> Columns:
     return columns if rows.all() else {role: c.take(rows) for role, c in columns.items()}
 
 
-def _complete(columns: Columns, study: Study, typed: bool, warnings: list[str]) -> BoolArray:
+def _complete(columns: Columns, study: Study, table: Table, warnings: list[str]) -> BoolArray:
     """The rows with nothing missing. A warning accounts for the rest."""
-    marks = marks_by_role(columns, study, typed, warnings)
+    marks = marks_by_role(columns, study, table, warnings)
     gaps = {role: missing_rows(column, marks[role]) for role, column in columns.items()}
     complete = ~np.any(list(gaps.values()), axis=0)
     if causes := [_cause(columns[role].take(rows)) for role, rows in gaps.items() if rows.any()]:

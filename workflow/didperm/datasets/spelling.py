@@ -40,11 +40,11 @@ def quote(value: Any) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def listing(values: Iterable[Any]) -> str:
+def listing(values: Iterable[Any], most: int = _LISTED) -> str:
     """The first few distinct values, quoted."""
     quoted = list(dict.fromkeys(map(quote, values)))
-    more = f" and {len(quoted) - _LISTED:,} more" if len(quoted) > _LISTED else ""
-    return ", ".join(quoted[:_LISTED]) + more
+    more = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + more
 
 
 def count(number: int, noun: str) -> str:

@@ -2,10 +2,20 @@
 
 import re
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 from didperm.datasets.columns import Column
-from didperm.datasets.dates import SERIALS, ambiguity, fitting_orders, from_serial, read_date
+from didperm.datasets.dates import (
+    SERIALS,
+    ambiguity,
+    fitting_orders,
+    from_serial,
+    month_and_year,
+    read_date,
+    stata_week,
+)
+from didperm.datasets.doubts import check_not_swapped, disguised_dates, placeholders, wrapped_years
 from didperm.datasets.labels import shown, truths
 from didperm.datasets.numbers import read_number, read_numbers
 from didperm.datasets.spelling import fold, quote, spell
@@ -21,6 +31,7 @@ class Scale:
     points: list[Any]
     orders: tuple[str, ...] = ()
     """The orders of day and month that fit the column."""
+    stata_weeks: bool = False
 
 
 def scale_of(column: Column, study: Study, usual: str | None, warnings: list[str]) -> Scale:
@@ -35,7 +46,9 @@ def scale_of(column: Column, study: Study, usual: str | None, warnings: list[str
             if any(other[place] != date for other in others):
                 choices = {order: other[place] for order, other in readings.items()}
                 raise ambiguity(column.cite(place), choices)
-        return Scale("date", dates, tuple(readings))
+        check_not_swapped(column, dates)
+        warnings += placeholders(column, dates)
+        return Scale("date", dates, tuple(readings), column.stata_weeks)
     if column.value_labels:
         numbers = [read_number(value) for value in values]
         if None not in numbers:
@@ -43,7 +56,12 @@ def scale_of(column: Column, study: Study, usual: str | None, warnings: list[str
         return Scale("label", _counted(values) or column.values)
     if any(read_number(values[0], mark) is not None for mark in ".,"):
         return _numeric(column, study, usual, warnings)
-    if places := list(range(len(values))) if column.is_ordered else _counted(values):
+    if column.is_ordered:
+        return Scale("label", list(range(len(values))))
+    if months := _months(column, study, warnings):
+        return Scale("date", months, tuple(readings))
+    if places := _counted(values) or _year_spans(values):
+        warnings += wrapped_years(column, places)
         return Scale("label", places)
     what = "a date like those above it" if dates else "a number or a date"
     what = f"a date in the order {study.date_order}" if study.date_order else what
@@ -59,6 +77,35 @@ def _counted(labels: list[Any]) -> list[int] | None:
     return [int(match[2]) for match in matches]
 
 
+def _year_spans(labels: list[Any]) -> list[int] | None:
+    """The first years of labels such as 2015-16 and 2009/2010."""
+    years = []
+    for label in labels:
+        match = re.fullmatch(r"(?:[a-z]+ ?)?(\d{4}) ?[-–/] ?(\d\d|\d{4})", fold(label))
+        if not match or not str(int(match[1]) + 1).endswith(match[2]):
+            return None
+        years.append(int(match[1]))
+    return years
+
+
+def _months(column: Column, study: Study, warnings: list[str]) -> list[datetime] | None:
+    """Labels such as Sep-23, once it is settled that the number is a year and not a day."""
+    months = [month for value in column.values if (month := month_and_year(value))]
+    if len(months) < len(column.values):
+        return None
+    counts = {12 * month.year + month.month for month in months}
+    unbroken = len(counts) > max(2, max(counts) - min(counts))
+    if unbroken or any(not 1 <= month.year % 100 <= 31 for month in months):
+        return months
+    if not study.date_order:
+        raise InputError(
+            f"{column.cite(0)}, whose number could be a year or a day. If it is a year, set "
+            f"{option('date_order')} to dmy. If it is a day, add the year."
+        )
+    warnings.append(f"{column.cite(0)}, which was read as {months[0]:%B %Y}.")
+    return months
+
+
 def _numeric(column: Column, study: Study, usual: str | None, warnings: list[str]) -> Scale:
     """Numbers, unless they turn out to be dates in disguise."""
     numbers = read_numbers(column, study.decimal, usual, warnings)
@@ -71,6 +118,7 @@ def _numeric(column: Column, study: Study, usual: str | None, warnings: list[str
         dates = [from_serial(number) for number in numbers]
         warnings.append(f"{column.cite(0)}, read as a spreadsheet's date: {spell(dates[0])}.")
         return Scale("date", dates, (study.date_order,) if study.date_order else DATE_ORDERS)
+    warnings += disguised_dates(column) + wrapped_years(column, numbers)
     return Scale("number", numbers)
 
 
@@ -80,6 +128,8 @@ def locate(scale: Scale, label: Any, study: Study) -> Any:
         return read_number(label, study.decimal or ".")
     if scale.kind == "label":
         return None
+    if scale.stata_weeks and (week := stata_week(label)):
+        return week
     text = f"{spell(label)}-01-01" if re.fullmatch(r"\d{4}", spell(label)) else label
     readings = {order: day for order in scale.orders if (day := read_date(text, order))}
     if len(set(readings.values())) > 1:

@@ -37,7 +37,7 @@ def read_workbook(data: bytes, study: Study) -> Table:
     if (place := places[name]) is None:
         raise InputError(f"The sheet {name!r} has no header with rows under it.")
     rows = grids[name][place + 1 :]
-    frame = frame_under(headers[name], rows, range(place + 2, place + 2 + len(rows)))
+    frame = frame_under(headers[name], rows, range(place + 2, place + 2 + len(rows)), study.columns)
     texts = (cell for row in rows[:HEAD] for cell in row if isinstance(cell, str))
     return Table(frame, typed=False, decimal=evident_decimal(texts))
 

@@ -104,7 +104,8 @@ def calibration_figure(calibrated: Calibrated, title: str = "") -> Figure:
 
 def _time_axis(axes: Axes, trend: Trend) -> FloatArray:
     """Set the ticks for this kind of time, and return each time's position."""
-    if trend.kind == "date":
+    # Matplotlib has no room for a margin round a placeholder such as 9999-12-31.
+    if trend.kind == "date" and "1000" < trend.times[0] <= trend.times[-1] < "3000":
         locator = dates.AutoDateLocator(minticks=3, maxticks=8)
         # What the ticks leave out, when they are years, months, days, hours, minutes or seconds.
         context = ["", "%Y", "%b %Y", *["%d %b %Y"] * 3]

@@ -33,7 +33,8 @@ def means_table(overview: Overview, title: str) -> Table:
         panels=[Panel([group("control"), group("treated"), ["Difference", *gaps, "", ""]])],
         notes=[
             f"The difference in differences is {show.typeset(gaps[2])}. "
-            f"The sample has {sample_size(overview)}."
+            f"The sample has {sample_size(overview)}.",
+            *filter(None, [overview.reading]),
         ],
     )
 
@@ -86,7 +87,9 @@ def calibration_table(calibrated: Calibrated, title: str) -> Table:
 
     def estimated(method: str, effect: float) -> Row:
         rate = found[method, effect]
-        entry = size_entry(rate["rate"], 1 if effect else limit)
+        # As in `Calibration.conclusion`, a size that may be over the limit by chance is let be.
+        liberal = not effect and rate["ci_low"] > limit
+        entry = size_entry(rate["rate"], limit if liberal else 1)
         return [names[method], entry, show.rate_interval(rate["ci_low"], rate["ci_high"])]
 
     def summary(method: str) -> Row:
@@ -103,7 +106,8 @@ def calibration_table(calibrated: Calibrated, title: str) -> Table:
         f"Rejection rates at α = {calibrated.alpha:g} in {calibrated.replications:,} samples",
         f"simulated on this design, with {calibrated.draws:,} draws for a resampling test.",
         "Effects are in the outcome's units; the detectable one is the smallest with 80% power.",
-        f"A size over {limit:g} is marked: that test's power is overstated too.",
+        f"A size whose whole interval is over {limit:g} is marked:",
+        "that test's power is overstated too.",
         *_recommended_note(methods, calibrated.recommended),
     ]
     if beside:
