@@ -1,8 +1,8 @@
 # snakemake --profile profiles/slurm. docs/cluster.md explains it.
 executor: slurm
 jobs: 50
-# What one submission may use, for the jobs of its group; and what the login node may use.
-cores: 2
+# The plugin runs a group's jobs one after another, so a submission has use for one core only.
+cores: 1
 local-cores: 1
 # Each retry doubles a job's memory and triples its time.
 retries: 2
