@@ -21,6 +21,7 @@ rule all:
     """Everything that the config asks for."""
     default_target: True
     input:
+        all_results,
         "results/manifest.yaml",
 
 

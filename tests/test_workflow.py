@@ -51,6 +51,13 @@ def test_a_second_run_does_nothing_and_still_gives_the_tally(again):
     assert "not run: " in "".join(output.splitlines()[-4:])
 
 
+def test_a_deleted_result_is_built_again(again):
+    deleted = {f"{EMPTOT}/crve1.json", "simulation/rates.csv", "audit/claims.csv", "index.html"}
+    for name in deleted:
+        (again.results / name).unlink()
+    assert deleted <= again.planned()
+
+
 def test_one_result_needs_only_its_own_chain(tmp_path):
     planned = Workspace.create(tmp_path, WITH_DINAS).planned(f"results/{EMPTOT}/crve1.json")
     data = {"data/card_krueger.source.json", "data/card_krueger.csv"}

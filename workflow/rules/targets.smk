@@ -9,12 +9,20 @@ AUDIT = "results/audit/summary.json"
 
 
 def paper_results(wildcards):
-    return [*paper_exhibits(wildcards), *([AUDIT] if buildable().audited else [])]
+    plan = buildable()
+    audit = rules.audit.output if plan.audited else []
+    return [*numbers(plan, beyond=False), *paper_exhibits(wildcards), *audit]
 
 
 def all_results(wildcards):
-    """The documents need every table and figure, and those need every result."""
-    return [*paper_results(wildcards), *documents(wildcards)]
+    return [*paper_results(wildcards), *numbers(buildable(), beyond=True), *documents(wildcards)]
+
+
+def numbers(plan, beyond):
+    """What the exhibits come from. Snakemake restores a deleted file only if it is asked for."""
+    yield from (f"results/data/{dataset}.csv" for dataset in plan.datasets)
+    yield from (f"results/empirical/{name}/sample.csv" for name in plan.analyses)
+    yield from (path for e in catalogue(plan) if e.beyond == beyond for path in e.recipe.inputs)
 
 
 def raw_files():

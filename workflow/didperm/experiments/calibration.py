@@ -108,7 +108,7 @@ def _calibrate(
         for effect, row in zip(shown, p, strict=False)
     ]
     warnings, size = list(blank.warnings), rates[shown.index(0)]
-    if size["rate"] > LIBERAL * blank.alpha and size["ci_low"] > blank.alpha:
+    if size["ci_low"] > LIBERAL * blank.alpha:
         warnings.append(
             f"{method} rejects a true null {size['rate']:.1%} of the time on this design, "
             "so its power is overstated."

@@ -50,8 +50,8 @@ def digest(outcomes: list[Outcome]) -> dict[str, Any]:
 
 def markdown(outcomes: list[Outcome]) -> str:
     summary = digest(outcomes)
-    tally = ", ".join(f"{count} {verdict}" for verdict, count in summary["tally"].items())
-    lines = ["# Audit of the paper", "", f"{len(outcomes)} claims: {tally}."]
+    tally = ", ".join(f"{verdict}: {count}" for verdict, count in summary["tally"].items())
+    lines = ["# Audit of the paper", "", f"Of {len(outcomes)} claims, {tally}."]
     lines += ["", "## What differs", ""]
     lines += [
         f"- **{claim['where']}.** {claim['claim']} (`{claim['id']}`).\n"
