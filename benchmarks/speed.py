@@ -74,7 +74,12 @@ def one_test() -> Iterable[list[str]]:
     for method in TIMED:
         for name, sample in samples.items():
             scipy = partial(with_scipy.p_value, method, sample, DRAWS, best_batch(method, sample))
-            fast, slow = seconds(partial(ours, method, sample)), seconds(scipy)
+            # Taking turns lets both meet the same load on the machine.
+            turns = [
+                (seconds(partial(ours, method, sample), 0.2), seconds(scipy, 0.2))
+                for _ in range(5 if sample.n < 10_000 else 1)
+            ]
+            fast, slow = np.min(turns, axis=0)
             yield [
                 f"`{method}`",
                 f"{name}, n = {sample.n:,}",

@@ -82,7 +82,7 @@ def test_two_runs_in_one_folder(tmp_path, undisturbed):
 
 def test_one_core_gives_the_bytes_of_two(built, tmp_path):
     workspace = Workspace.create(tmp_path, TINY)
-    workspace.run("--cores", "1")
+    assert "WARNING" not in workspace.run("--cores", "1")
     assert workspace.contents() == Workspace(built).contents()
 
 

@@ -33,6 +33,10 @@ def raw_files():
     return [*map(str, files), *(a.file for a in plan.analyses.values() if a.file)]
 
 
+def kept_unrecorded(job):
+    return workflow.dag.reason(job).no_metadata and not workflow.dag.finished(job)
+
+
 def closing_lines(folder):
     """Printed at exit, since Snakemake calls no hook when there was nothing to do."""
     if workflow.scheduler is None or workflow.dryrun:
@@ -48,7 +52,7 @@ def closing_lines(folder):
         lines.append(f"The paper's claims. {tally}. Read results/audit/summary.md.")
     if "page" in done:
         lines.append("Every table and figure is in results/index.html.")
-    if any(workflow.dag.reason(job).no_metadata for job in workflow.dag.jobs):
+    if any(map(kept_unrecorded, workflow.dag.jobs)):
         lines.append(
             "WARNING: .snakemake/ has no record of some results, so they were kept unchecked and "
             "may not match this config. Use --forceall to rebuild them."

@@ -13,7 +13,6 @@ from didperm.sample import IntArray
 
 _SMALL_SHUFFLE = 40_000
 """Up to this many labels in all, shuffling them one by one is the quicker way."""
-_BIAS_DIGITS = 7
 
 
 def coins(rng: Generator, n: int, draws: int) -> Bits:
@@ -79,11 +78,12 @@ def _subset(rng: Generator, free: Bits, n: int, pool: int, size: int) -> Bits:
     # Picks seldom hit a small subset, so it aims short, and is tossed again if it overshoots.
     small = size < pool / 3
     aim = size - small * math.sqrt(size)
-    bias = int(aim / pool * 2**_BIAS_DIGITS + (0 if small else 0.5))
-    bits = _biased_coins(rng, free, bias)
+    digits = max(7, (pool.bit_length() - 1) // 2)  # enough to aim within the coins' own spread
+    bias = int(aim / pool * 2**digits + (0 if small else 0.5))
+    bits = _biased_coins(rng, free, bias, digits)
     short = size - count(bits.T)
     while small and (over := np.flatnonzero(short < 0)).size:
-        again = _biased_coins(rng, free.take(over, axis=0), bias)
+        again = _biased_coins(rng, free.take(over, axis=0), bias, digits)
         bits[over], short[over] = again, size - count(again.T)
     other_side = free * (short > 0)[:, None]
     bits ^= other_side
@@ -94,24 +94,24 @@ def _subset(rng: Generator, free: Bits, n: int, pool: int, size: int) -> Bits:
 
 def _take_rows(rng: Generator, left: Bits, n: int, wanted: IntArray) -> None:
     """Clear `wanted` random bits of each draw. A pick that misses, or repeats, is made again."""
-    octets = left.view(np.uint8).ravel()
-    first_bit = np.arange(len(left), dtype=np.uint32) * np.uint32(64 * left.shape[1])
+    octets, goal = left.view(np.uint8).ravel(), count(left.T) - wanted
+    draw = np.arange(len(left))
     while (unfinished := wanted > 0).any():
-        first_bit, wanted = first_bit[unfinished], wanted[unfinished]
-        ends = wanted.cumsum()
-        pick = np.repeat(first_bit, wanted) + rng.integers(n, size=ends[-1], dtype=np.uint32)
-        pick.sort()
-        place = (pick >> 3).astype(np.intp)
-        hit = octets.take(place) & (np.uint8(1) << (pick.astype(np.uint8) & 7))
-        hit[1:] *= pick[1:] != pick[:-1]
-        np.subtract.at(octets, place, hit)  # far quicker than the bitwise `at`
-        wanted = wanted - np.add.reduceat(hit > 0, ends - wanted, dtype=wanted.dtype)
+        draw, wanted = draw[unfinished], wanted[unfinished]
+        row = rng.integers(n, size=wanted.sum(), dtype=np.uint32)
+        place = np.repeat(draw * (8 * left.shape[1]), wanted) + (row >> 3)
+        bit = np.uint8(1) << (row.astype(np.uint8) & 7)
+        octets[place] &= ~bit
+        # Of several picks in one byte, only the last has had effect. `at` is sure, but slow.
+        lost = np.flatnonzero(octets.take(place) & bit != 0)
+        np.bitwise_and.at(octets, place[lost], ~bit[lost])
+        wanted = count(left.take(draw, axis=0).T) - goal[draw]
 
 
-def _biased_coins(rng: Generator, free: Bits, bias: int) -> Bits:
-    """Each free row is in with chance bias / 2**_BIAS_DIGITS, built up one binary digit a time."""
+def _biased_coins(rng: Generator, free: Bits, bias: int, digits: int) -> Bits:
+    """Each free row is in with chance bias / 2**digits, built up one binary digit a time."""
     bits = np.zeros(free.shape, dtype=np.uint64)
-    for digit in range(_BIAS_DIGITS):
+    for digit in range(digits):
         if bias >> digit & 1:
             bits |= _random_words(rng, free.shape)
         elif bias % (1 << digit):
