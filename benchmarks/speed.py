@@ -74,10 +74,11 @@ def one_test() -> Iterable[list[str]]:
     for method in TIMED:
         for name, sample in samples.items():
             scipy = partial(with_scipy.p_value, method, sample, DRAWS, best_batch(method, sample))
+            p_values = ours(method, sample), scipy()  # and a warm-up for both
             # Taking turns lets both meet the same load on the machine.
             turns = [
                 (seconds(partial(ours, method, sample), 0.2), seconds(scipy, 0.2))
-                for _ in range(5 if sample.n < 10_000 else 1)
+                for _ in range(5 if sample.n < 10_000 else 2)
             ]
             fast, slow = np.min(turns, axis=0)
             yield [
@@ -85,7 +86,7 @@ def one_test() -> Iterable[list[str]]:
                 f"{name}, n = {sample.n:,}",
                 *(f"{t:.3g}" for t in (fast, slow)),
                 f"{slow / fast:.1f}×",
-                *(f"{p:.3f}" for p in (ours(method, sample), scipy())),
+                *(f"{p:.3f}" for p in p_values),
             ]
 
 

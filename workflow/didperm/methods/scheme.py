@@ -40,8 +40,10 @@ class Scheme(ABC):
 
     def chunk(self) -> int:
         """How many draws to handle at once, which bounds the memory."""
-        limit = min(_CHUNK_LABELS // self.batch.n, _CHUNK_STATISTICS // len(self.batch), 1 << 14)
-        return max(1, limit)
+        n = self.batch.n
+        # Small arrays are quicker, down to where too few draws share the tables of partial sums.
+        quick = min(max(1024, _CHUNK_LABELS // (8 * n)), 1 << 14)
+        return max(1, min(quick, _CHUNK_LABELS // n, _CHUNK_STATISTICS // len(self.batch)))
 
     def assignments(self) -> float:
         """How many labellings `enumerate` would give."""
