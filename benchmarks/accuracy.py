@@ -13,28 +13,31 @@ from didperm.pipeline.plan import Plan
 from didperm.sample import Sample
 from didperm.settings import ALPHA, SEED
 
-SEEDS = 200
+# Method, draws, replications and seeds. The replications fill the largest set that shares draws.
+SHARING = [
+    ("dual", 4999, 250, 1000),
+    ("single", 4999, 1400, 300),
+    ("studentized", 499, 100, 2000),
+    ("dual", 199, 40, 4000),
+]
 SAMPLES = 4000
 
 
 def spread_across_seeds(plan: Plan) -> None:
-    """The rates' standard deviation over seeds, as a multiple of the binomial's.
-
-    As many samples share their draws as ever do: one full block, at the simulation's draws.
-    """
+    """The rates' standard deviation over seeds, as a multiple of the binomial's, at n = 20."""
     assert plan.simulation
-    grid, effects, replications = plan.simulation, np.array([0.0, 1.0, 2.0]), 2500
-    print(f"Spread over {SEEDS} seeds, at effects {effects}; each ±{(2 * SEEDS) ** -0.5:.2f}")
-    for method, draws in ("dual", grid["draws"]), ("single", grid["draws"]), ("studentized", 499):
-        experiment = simulation("gaussian", 20, **grid["coefficients"])
+    experiment = simulation("gaussian", 20, **plan.simulation["coefficients"])
+    effects = np.array([0.0, 1.0, 2.0])
+    print(f"Spread over seeds, at effects {effects}")
+    for method, draws, replications, seeds in SHARING:
         p_values = (
             experiment.p_values(method, effects, replications=replications, draws=draws, seed=seed)
-            for seed in range(SEEDS)
+            for seed in range(seeds)
         )
         rates = np.array([(p <= ALPHA).mean(axis=1) for p in p_values])
         mean = rates.mean(axis=0)
         ratio = rates.std(axis=0, ddof=1) / np.sqrt(mean * (1 - mean) / replications)
-        print(method, ratio.round(2), flush=True)
+        print(method, draws, ratio.round(2), f"each ±{(2 * seeds) ** -0.5:.2f}", flush=True)
 
 
 def coverage(plan: Plan) -> None:
