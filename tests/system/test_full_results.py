@@ -115,7 +115,7 @@ def test_the_command_the_api_and_the_workflow_give_identical_numbers(full_result
     folder, table = full_results / "empirical" / name, ROOT / analysis.table
     workflow = {m: json.loads((folder / f"{m}.json").read_bytes()) for m in analysis.methods}
 
-    frame = pd.read_csv(table, float_precision="round_trip")
+    frame = pd.read_csv(table)
     api = didperm.infer(frame, methods=analysis.methods, **analysis.study)
     assert api.to_dict()["results"] == workflow
 

@@ -11,6 +11,8 @@ from didperm.pipeline.project import PROJECT
 from didperm.storage import atomic
 
 _EDITABLE = ("config.yaml", "profiles/slurm/config.yaml")
+_WHERE_TO_RUN = ("-c", "--cores", "-j", "--jobs", "-e", "--executor", "--profile")
+"""Without one of these, a run uses every core."""
 
 
 def rebuild(directory: Path, arguments: list[str]) -> NoReturn:
@@ -26,4 +28,8 @@ def rebuild(directory: Path, arguments: list[str]) -> NoReturn:
                 shutil.copyfile(PROJECT / name, partial)
     os.chdir(directory)
     fixed = ["--snakefile", str(PROJECT / "Snakefile")]
+    if not any(a.startswith(_WHERE_TO_RUN) for a in arguments) and not os.getenv(
+        "SNAKEMAKE_PROFILE"
+    ):
+        fixed = ["--cores", "all", *fixed]
     os.execv(sys.executable, [sys.executable, "-m", "snakemake", *fixed, *arguments])
