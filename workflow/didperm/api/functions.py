@@ -8,15 +8,12 @@ from typing import Any, TypeVar, Unpack
 from didperm.api.arguments import read, split
 from didperm.api.calibration import Calibration
 from didperm.api.comparison import Comparison
+from didperm.api.in_full import default_methods, in_full
 from didperm.api.inference import Inference
 from didperm.api.side_by_side import side_by_side
 from didperm.errors import InputError
-from didperm.methods.analytic.effects_by import effects_by
-from didperm.methods.analytic.event_study import event_study
-from didperm.methods.analytic.sensitivity import sensitivity
-from didperm.methods.estimators.model import Model
-from didperm.methods.registry import DEFAULT_METHODS, PANEL_METHODS, among_defined, check_methods
-from didperm.methods.run import run, run_placebo
+from didperm.methods.kernels.blas import one_blas_thread
+from didperm.progress import Progress, reporting
 from didperm.reading.values.numbers import read_number
 from didperm.settings import (
     MAX_REPLICATIONS,
@@ -27,7 +24,7 @@ from didperm.settings import (
     check_count,
     declared,
 )
-from didperm.study.preparing import Prepared, prepare
+from didperm.study.preparing import prepare
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -53,11 +50,14 @@ def _documented(declaration: type) -> Callable[[Function], Function]:
 
 
 @_documented(InferSettings)
-def infer(data: Any, **study: Unpack[InferSettings]) -> Inference:
+def infer(
+    data: Any, *, progress: Progress | None = None, **study: Unpack[InferSettings]
+) -> Inference:
     """Estimate a difference in differences, and test it with several methods.
 
     Args:
         data: A pandas or Polars frame, which is left unchanged, or the path of a file.
+        progress: Called with the amount of work done, and the total, as the work proceeds.
 
     Raises:
         InputError: If the data or the settings cannot be used.
@@ -67,20 +67,9 @@ def infer(data: Any, **study: Unpack[InferSettings]) -> Inference:
                           time="week", post_from="2024-03-01", cluster="store")
         inference["studentized"].p_value
     """
-    tests, design = split(InferSettings, study)
-    prepared = prepare(read(data, design.request), design, tests["alpha"])
-    sample, placebo = prepared.sample, prepared.placebo
-    names = tests.pop("methods") or _default_methods(prepared)
-    results = {name: run(name, sample, **tests) for name in names}
-    if isinstance(sample, Model) and sample.panel.unit is not None:
-        events = event_study(sample, float(tests["alpha"]))
-        parts = None
-        if design.by:
-            parts = effects_by(sample, design.by, prepared.overview.trend.times, events.alpha)
-        trends = sensitivity(sample, events, design.trend_bounds) if design.trend_bounds else None
-        return Inference(prepared.overview, results, events.pre_trend, events, parts, trends)
-    pre_trend = None if placebo is None else run_placebo(placebo, **tests)
-    return Inference(prepared.overview, results, pre_trend)
+    with reporting(progress), one_blas_thread():
+        tests, design = split(InferSettings, study)
+        return in_full(prepare(read(data, design.request), design, tests["alpha"]), design, **tests)
 
 
 @_documented(CompareSettings)
@@ -88,6 +77,7 @@ def compare(
     data: Any,
     *,
     variants: Mapping[str, Mapping[str, Any]] | None = None,
+    progress: Progress | None = None,
     **study: Unpack[CompareSettings],
 ) -> Comparison:
     """Set outcomes and specifications side by side, each with its recommended test.
@@ -97,6 +87,7 @@ def compare(
         variants: For each name, the settings that differ from those of the study itself, which is
             called "main". None unsets a setting. By default, the usual variants that apply: each
             other estimator, comparison and adjustment, no covariates, and no weights.
+        progress: As for `infer`.
 
     Raises:
         InputError: If "main" cannot run, or a variant changes what it may not, such as how the
@@ -108,21 +99,22 @@ def compare(
                              variants={"unweighted": {"weights": None}})
         comparison.to_latex()
     """
-    return side_by_side(data, study, variants)
+    with reporting(progress), one_blas_thread():
+        return side_by_side(data, study, variants)
 
 
 @_documented(CalibrateSettings)
 def calibrate(
     data: Any,
     *,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
     **study: Unpack[CalibrateSettings],
 ) -> Calibration:
     """Simulate each method's true size and power on the design of these data.
 
     Args:
         data: As for `infer`.
-        progress: Called with the amount of work done, and the total, as the work proceeds.
+        progress: As for `infer`.
     """
     from didperm.experiments import own_design  # `infer` need not wait for it to load.
 
@@ -130,19 +122,13 @@ def calibrate(
     check_count("replications", tests["replications"], 1, MAX_REPLICATIONS)
     if tests["effects"] is not None:
         tests["effects"] = [_effect(effect) for effect in as_list(tests["effects"])]
-    prepared = prepare(read(data, design.request), design, tests["alpha"])
-    tests["methods"] = tests["methods"] or _default_methods(prepared)
-    calibrated = own_design.calibrate(prepared.sample, **tests, progress=progress)
+    with one_blas_thread():
+        prepared = prepare(read(data, design.request), design, tests["alpha"])
+        tests["methods"] = tests["methods"] or default_methods(prepared)
+        calibrated = own_design.calibrate(prepared.sample, **tests, progress=progress)
     if not calibrated.rates:
         raise InputError(" ".join(calibrated.warnings))
     return Calibration(prepared.overview, calibrated)
-
-
-def _default_methods(prepared: Prepared) -> tuple[str, ...]:
-    usual: tuple[str, ...] = DEFAULT_METHODS
-    if isinstance(model := prepared.sample, Model):
-        usual = among_defined(PANEL_METHODS, model.name, model.options, model.has_doses)
-    return check_methods([*usual, prepared.overview.recommended])
 
 
 def _effect(effect: Any) -> float:

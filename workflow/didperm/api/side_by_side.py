@@ -7,6 +7,7 @@ from typing import Any
 
 from didperm.api.arguments import read, split
 from didperm.api.comparison import Comparison
+from didperm.api.durations import seconds_for_pre_trend, seconds_to_test
 from didperm.display.comparison import ComparisonRow, row_not_run, row_of, with_holm
 from didperm.display.comparison_findings import settings_not_taken
 from didperm.display.findings import Rely, reliance
@@ -17,12 +18,20 @@ from didperm.methods.estimators.model import Model
 from didperm.methods.result import Result
 from didperm.methods.run import run, run_placebo
 from didperm.notices import Notice, warning
+from didperm.progress import Stages, steps
 from didperm.reading.columns import Table
 from didperm.reading.request import Request
 from didperm.settings import InferSettings, as_tuple, is_given
 from didperm.study.preparing import Prepared, prepare
 from didperm.study.rows.roles import listed_columns
-from didperm.study.variants import MAIN, OF_INFER_ALONE, Settings, expanded, usual_variants
+from didperm.study.variants import (
+    MAIN,
+    OF_INFER_ALONE,
+    Settings,
+    expanded,
+    possible_variants,
+    usual_variants,
+)
 
 
 def side_by_side(data: Any, given: Settings, variants: Mapping[Any, Settings] | None) -> Comparison:
@@ -33,9 +42,12 @@ def side_by_side(data: Any, given: Settings, variants: Mapping[Any, Settings] | 
     if outcomes:
         outcomes = [column.name for column in listed_columns(table, "outcome", outcomes)]
     # Where the outcome is spread over several columns, it has no name to give.
-    mains = {
-        outcome: _main_row(table, settings, outcome, outcomes) for outcome in outcomes or [None]
-    }
+    named = outcomes or [None]
+    # Which of the usual variants apply is known only from the result of `main`.
+    others = possible_variants(settings) if variants is None else variants
+    stages = Stages(main=1, others=len(others))
+    with stages("main"):
+        mains = {outcome: _main_row(table, settings, outcome, outcomes) for outcome in steps(named)}
 
     notices = _unused(settings)
     if variants is None:
@@ -43,14 +55,15 @@ def side_by_side(data: Any, given: Settings, variants: Mapping[Any, Settings] | 
         assert overview
         usual = usual_variants(settings, overview)
         studies, notices = expanded(settings, usual), [*notices, *settings_not_taken(usual)]
-    rows = []
-    for outcome, main in mains.items():
-        rows.append(main)
-        for name, own in list(studies.items())[1:]:
-            try:
-                rows.append(_row(table, name, own, outcome))
-            except InputError as error:
-                rows.append(row_not_run(main.outcome, name, str(error)))
+    rows, varied = [], list(studies.items())[1:]
+    with stages("others"):
+        for outcome, main in steps(list(mains.items())):
+            rows.append(main)
+            for name, own in steps(varied):
+                try:
+                    rows.append(_row(table, name, own, outcome))
+                except InputError as error:
+                    rows.append(row_not_run(main.outcome, name, str(error)))
     return Comparison(with_holm(rows), notices)
 
 
@@ -87,8 +100,14 @@ def _row(table: Table, name: str, settings: Settings, outcome: Any) -> Compariso
     del tests["methods"]
     prepared = prepare(table, study, tests["alpha"])
     overview = prepared.overview
-    result = run(overview.recommended, prepared.sample, **tests)
-    pre_trend = None if reliance(overview, result) is Rely.NO else _pre_trend(prepared, tests)
+    stages = Stages(
+        test=seconds_to_test(overview.recommended, prepared.sample, tests["draws"]),
+        pre_trend=seconds_for_pre_trend(prepared, tests["draws"], tests["alpha"]),
+    )
+    with stages("test"):
+        result = run(overview.recommended, prepared.sample, **tests)
+    with stages("pre_trend"):
+        pre_trend = None if reliance(overview, result) is Rely.NO else _pre_trend(prepared, tests)
     return row_of(overview.trend.outcome, name, settings, overview, result, pre_trend)
 
 

@@ -10,11 +10,13 @@ from typer.core import TyperCommand
 import didperm
 from didperm.cli import options
 from didperm.cli.options import Format, option, with_options
-from didperm.cli.output import progress_bar, say, show, warn
+from didperm.cli.output import say, show, warn
 from didperm.cli.plots import check_plots
+from didperm.cli.progress_bar import progress_bar
 from didperm.cli.vary import variants_of
 from didperm.errors import InputError
 from didperm.methods.registry import METHODS, check_methods
+from didperm.progress import reporting
 from didperm.settings import CalibrateSettings, CompareSettings, InferSettings, as_list, is_given
 
 app = typer.Typer(
@@ -88,7 +90,8 @@ def infer(
     methods = settings["methods"]
     if plot and methods and not any(METHODS[m].random for m in check_methods(as_list(methods))):
         raise InputError("--plot needs a resampling method, such as dual or studentized.")
-    inference = didperm.infer(file, **settings)
+    with progress_bar("Estimating") as progress:
+        inference = didperm.infer(file, progress=progress, **settings)
     show(inference, format)
     if plot_trend:
         inference.plot_trend(plot_trend)
@@ -125,7 +128,9 @@ def compare(
           --vary weights= --vary 'estimator=imputation;covariates=income,urban'
     """
     check_plots(file, plot)
-    comparison = didperm.compare(file, variants=variants_of(vary) if vary else None, **settings)
+    variants = variants_of(vary) if vary else None
+    with progress_bar("Comparing") as progress:
+        comparison = didperm.compare(file, variants=variants, progress=progress, **settings)
     show(comparison, format)
     if plot:
         comparison.plot(plot)
@@ -147,7 +152,7 @@ def calibrate(
           --time week --post-from 2024-03-01 --cluster store --effects 0,50,100
     """
     check_plots(file, plot)
-    with progress_bar("Simulating") as progress:
+    with progress_bar("Simulating", at_once=True) as progress:
         calibration = didperm.calibrate(file, progress=progress, **settings)
     show(calibration, format)
     if plot:
@@ -176,7 +181,9 @@ def init(
     """
     from didperm.replication.deposit.folder import create
 
-    warn(create(folder, file, settings, variants_of(vary or [])))
+    with progress_bar("Checking the study") as progress, reporting(progress):
+        warnings = create(folder, file, settings, variants_of(vary or []))
+    warn(warnings)
     rebuild = shlex.join(["didperm", "rebuild", "--directory", str(folder)])
     say(f"Wrote {folder}, with a copy of the whole data file. Build its results with: {rebuild}")
     say(f"Then complete each place marked FILL IN in {folder / 'README.md'}.")

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import os
+import signal
 import sys
 import warnings
 from importlib import import_module
@@ -22,6 +23,8 @@ def main() -> None:
             sys.exit(_step(sys.argv[2:]))
         else:
             import_module("didperm.cli.app").app(prog_name="didperm")
+    except KeyboardInterrupt:  # While the libraries load. Later, Typer does the same.
+        sys.exit(128 + signal.SIGINT)
     except InputError as error:
         print(f"didperm: {error}", file=sys.stderr)
         sys.exit(2)

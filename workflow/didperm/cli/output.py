@@ -1,10 +1,8 @@
-"""Results on standard output; warnings and progress on standard error."""
+"""Results on standard output; warnings on standard error."""
 
 import shutil
 import sys
 import textwrap
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, TextIO
 
 from didperm.cli.options import Format
@@ -52,17 +50,3 @@ def say(text: str) -> None:
         text = plain.encode(encoding, "replace").decode(encoding)
     # Flushed here, a closed pipe is Typer's to end quietly.
     print(text, flush=True)
-
-
-@contextmanager
-def progress_bar(description: str) -> Iterator[Callable[[int, int], None] | None]:
-    """Yield what moves a bar on a terminal, and None elsewhere."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(description, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -14,9 +14,7 @@ from didperm.methods.estimators.cell_means import Batch
 from didperm.methods.estimators.panel_batch import PanelBatch
 from didperm.methods.kernels.arrays import FloatArray, IntArray
 from didperm.methods.kernels.streams import stream
-
-Progress = Callable[[int, int], None]
-"""Told how many replications are done, and of how many."""
+from didperm.progress import Progress
 
 _BLOCK_REPLICATIONS = 2500
 _BLOCK_VALUES = 1 << 21

@@ -8,7 +8,6 @@ import numpy as np
 
 from didperm import settings
 from didperm.errors import InputError, Undefined
-from didperm.experiments.blocks import Progress
 from didperm.experiments.imitation.outcomes import Outcomes
 from didperm.experiments.imitation.resembling import resembling
 from didperm.experiments.rates import rate_of
@@ -20,6 +19,7 @@ from didperm.methods.estimators.model import Design, as_panel
 from didperm.methods.kernels.arrays import EPS, FloatArray
 from didperm.methods.registry import DEFAULT_METHODS
 from didperm.notices import Notice, warning
+from didperm.progress import Progress
 
 POWER = 0.8
 _SEARCH = np.r_[0, np.geomspace(0.25, 64, 33)]

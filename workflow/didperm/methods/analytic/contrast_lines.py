@@ -19,6 +19,7 @@ from didperm.methods.estimators.contrast import Contrast
 from didperm.methods.estimators.model import Model
 from didperm.methods.estimators.targets import Sum
 from didperm.methods.kernels.arrays import FloatArray
+from didperm.progress import steps
 
 _ANGLES = np.arange(5) * np.pi / 5
 """The points are θ·cos φ + Δ·sin φ, with Δ at the length of θ. Spread round a half circle, they
@@ -75,7 +76,7 @@ class Lines:
 def _jackknifed(model: Model, points: list[Contrast]) -> Iterator[Jackknifed]:
     numbers = model.panel.cluster_rows.size * points[0].coefficients.size
     at_once = max(1, _NUMBERS_AT_ONCE // numbers)
-    for first in range(0, len(points), at_once):
+    for first in steps(range(0, len(points), at_once)):
         yield from jackknifed(model, points[first : first + at_once])
 
 

@@ -15,6 +15,7 @@ from didperm.methods.kernels.arrays import IntArray
 from didperm.methods.kernels.sidak import any_of
 from didperm.methods.result import Result
 from didperm.notices import Level, Notice, note, stored_notices, to_dicts, warning
+from didperm.progress import steps
 from didperm.settings import option
 
 EACH_SIDE = 60
@@ -110,7 +111,7 @@ def pre_trend_test(model: Model, alpha: float) -> Result | None:
 def events_of(model: Model, events: IntArray) -> dict[int, Jackknifed]:
     """The effects at those of these event times that can be estimated."""
     found: dict[int, Jackknifed] = {}
-    for source, some in _batches(model, events):
+    for source, some in steps(list(_batches(model, events))):
         effects = source.effects_at(some)
         contrasts = {
             event: Contrast(effects, Mean.of(effects.event == event)) for event in some.tolist()

@@ -15,6 +15,7 @@ from didperm.methods.estimators.model import Model, Part
 from didperm.methods.estimators.targets import Mean
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
 from didperm.notices import Notice, note, reservation, warning
+from didperm.progress import steps
 from didperm.settings import option
 from didperm.text import listing
 
@@ -78,7 +79,7 @@ class CellModel(Model):
         keys = sorted(set(of_cell := list(zip(starts, periods, strict=True))))
         places = {key: place for place, key in enumerate(keys)}
         part = np.array([places[key] for key in of_cell])
-        for first in range(0, len(keys), self.events_at_once):
+        for first in steps(range(0, len(keys), self.events_at_once)):
             some = range(first, min(first + self.events_at_once, len(keys)))
             among = np.isin(part, some)
             effects = self.effects(cells.take(among))

@@ -22,6 +22,7 @@ from didperm.methods.estimators.regression.model import Regression, regression_o
 from didperm.methods.kernels.arrays import EPS, FloatArray
 from didperm.methods.kernels.bits import Bits, pack, sums
 from didperm.methods.kernels.shuffles import count_shuffles, every_shuffle, shuffle
+from didperm.methods.resampling.chunks import Chunks
 from didperm.methods.resampling.inversion import Anchors, with_interval
 from didperm.methods.resampling.p_values import against_null, p_values_by_effect, sharers
 from didperm.methods.resampling.placebo_ranks import PlaceboRanks
@@ -73,11 +74,12 @@ class _ClusterSets:
         sizes = [self.n_controls, self.n_treated]
         chunk = max(1, _CHUNK_LABELS // max(self.treated.size, 8 * len(self.change)))
         if self.is_exact(draws):
-            chunks = every_shuffle(sizes, chunk)
+            labels = every_shuffle(sizes, chunk)
         else:
             counts = (min(chunk, draws - done) for done in range(0, draws, chunk))
-            chunks = (shuffle(rng, sizes, count) for count in counts)
-        return (self._contrasts(members) for _, members in chunks)
+            labels = (shuffle(rng, sizes, count) for count in counts)
+        chunks = Chunks(self._contrasts, chunk, bytes_per_draw=self.treated.size)
+        return chunks.of((members for _, members in labels), min(count_shuffles(sizes), draws))
 
     def is_exact(self, draws: int) -> bool:
         return count_shuffles([self.n_controls, self.n_treated]) <= draws

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from didperm.errors import Undefined
 from didperm.methods.estimators.cell_means import Batch
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
 from didperm.methods.kernels.interpolation import anchors_for, interpolate
+from didperm.methods.resampling.chunks import Chunks
 from didperm.methods.resampling.scheme import Draws, Observed, Scheme, Ties
 from didperm.methods.result import Result
 
@@ -20,8 +20,6 @@ _DRAWS_PER_SHARER = 5
 """Samples that share B draws have rejections correlated by about 1/B at the very most. So with B/5
 of them, a rate's standard error grows by under a tenth."""
 _MOST_SHARERS = 250
-_MOST_TRIES_PER_VALID_DRAW = 100
-_TRIES_BEFORE_GIVING_UP = 2000
 _FEWEST_REDRAWS = 64
 """So that the last few valid draws do not each take a pass of their own."""
 _MIRRORED = 1e-6
@@ -112,31 +110,28 @@ def sharers(samples: NDArray[Any], draws: int) -> list[NDArray[Any]]:
     return np.array_split(samples, math.ceil(len(samples) / most_sharers(draws)))
 
 
-def hardly_ever_valid(valid: int, tried: int) -> bool:
-    """Whether so few of the draws tried were valid that drawing should stop."""
-    return tried > _TRIES_BEFORE_GIVING_UP and _MOST_TRIES_PER_VALID_DRAW * valid < tried
-
-
 def finite_or_none(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
 def null_chunks(scheme: Scheme, draws: int, rng: Generator) -> Iterator[Draws]:
     """Every assignment if there are no more than `draws`, or else `draws` valid ones a sample."""
-    chunk = scheme.chunk()
-    if scheme.assignments() <= draws:
-        yield from map(scheme.evaluate, scheme.enumerate(chunk))
+    # A byte for each row holds several sets of its bits.
+    chunks = Chunks(scheme.evaluate, scheme.chunk(), bytes_per_draw=scheme.batch.n)
+    if (assignments := scheme.assignments()) <= draws:
+        yield from chunks.of(scheme.enumerate(chunks.size), assignments)
         return
-    wanted, tried = np.array([draws]), 0
-    while (most_wanted := int(wanted.max())) > 0:
-        if hardly_ever_valid(draws - most_wanted, tried):
-            raise Undefined("almost every draw leaves a cell empty")
-        size = min(chunk, max(most_wanted, _FEWEST_REDRAWS))
-        drawn = scheme.evaluate(scheme.draw(rng, size))
-        if wanted.min() < size:
+    for drawn, wanted in chunks.until_valid(
+        scheme.draw,
+        rng,
+        draws,
+        count_valid=lambda drawn: _count_true(drawn.valid),
+        fault="leaves a cell empty",
+        fewest=_FEWEST_REDRAWS,
+    ):
+        if wanted.min() < drawn.valid.shape[1]:
             still_wanted = drawn.valid.cumsum(axis=1) <= wanted[:, None]
             drawn = replace(drawn, valid=drawn.valid & still_wanted)
-        wanted, tried = wanted - _count_true(drawn.valid), tried + size
         yield drawn
 
 

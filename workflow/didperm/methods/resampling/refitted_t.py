@@ -16,13 +16,9 @@ from didperm.methods.estimators.model import Model
 from didperm.methods.estimators.panel_batch import PanelBatch
 from didperm.methods.estimators.refits import Refits, Refitting
 from didperm.methods.kernels.arrays import EPS, FloatArray
+from didperm.methods.resampling.chunks import Chunks
 from didperm.methods.resampling.inversion import Anchors, anchor_step, with_interval
-from didperm.methods.resampling.p_values import (
-    against_null,
-    hardly_ever_valid,
-    p_values_by_effect,
-    sharers,
-)
+from didperm.methods.resampling.p_values import against_null, p_values_by_effect, sharers
 from didperm.methods.resampling.scheme import Draws, Observed, Ties
 from didperm.methods.result import Result
 
@@ -88,21 +84,23 @@ def _observed_then_drawn(
     refit, labels = refitting.of(np.vstack([y, model.panel.intensity])), refitting.labels
     values_per_draw = (len(y) + 1) * refitting.width + refitting.shared_width
     fewest = min(_FEWEST_DRAWS, _MOST_VALUES // values_per_draw)
-    chunk = max(_CHUNK_VALUES // values_per_draw, fewest, 1)
+    size = max(_CHUNK_VALUES // values_per_draw, fewest, 1)
     fit = refit(labels.observed)
     if not fit.estimate.size:
         raise Undefined("the other columns all but explain the treatment")
     yield fit
+    # A few arrays of each shape are alive at once.
+    chunks = Chunks(refit, size, bytes_per_draw=4 * 8 * values_per_draw)
     if labels.count <= draws:
-        yield from map(refit, labels.every(chunk))
+        yield from chunks.of(labels.every(size), labels.count)
         return
-    valid = tried = 0
-    while valid < draws:
-        if hardly_ever_valid(valid, tried):
-            raise Undefined("almost every draw leaves no estimate")
-        size = min(chunk, draws - valid)
-        refits = refit(labels.draw(rng, size))
-        valid, tried = valid + refits.estimate.shape[1], tried + size
+    for refits, _ in chunks.until_valid(
+        labels.draw,
+        rng,
+        draws,
+        count_valid=lambda refits: refits.estimate.shape[1],
+        fault="leaves no estimate",
+    ):
         yield refits
 
 

@@ -14,6 +14,7 @@ from didperm.api.functions import compare, infer
 from didperm.display.rendering import render
 from didperm.display.saving import write_text
 from didperm.errors import InputError
+from didperm.progress import Stages, steps
 from didperm.reading.files import STANDARD_INPUT
 from didperm.replication.datasets.sources import sha256_of
 from didperm.replication.deposit import software
@@ -44,12 +45,17 @@ def create(
     """Write the folder of a study that can be run, and give the study's warnings."""
     folder, file = folder.expanduser(), file.expanduser()
     _check_places(folder, file)
-    outcomes, not_run = _compared(file, settings, variants)
+    # Each outcome is tested once under each variant, if it is compared at all, and once in full.
+    compared = 1 + len(variants) if _needs_comparing(settings, variants) else 0
+    stages = Stages(compare=compared, infer=1)
+    with stages("compare"):
+        outcomes, not_run = _compared(file, settings, variants)
     warnings = []
-    for outcome in outcomes:
-        whose = f"{outcome}: " if len(outcomes) > 1 else ""
-        inference = infer(file, **{**settings, "outcome": outcome})
-        warnings += [whose + warning for warning in inference.warnings]
+    with stages("infer"):
+        for outcome in steps(outcomes):
+            whose = f"{outcome}: " if len(outcomes) > 1 else ""
+            inference = infer(file, **{**settings, "outcome": outcome})
+            warnings += [whose + warning for warning in inference.warnings]
     study = {**settings, "outcome": outcomes if len(outcomes) > 1 else outcomes[0]}
     with _whole(folder) as draft:
         _fill(draft, file, study, variants)
@@ -59,17 +65,25 @@ def create(
 def _compared(
     file: Path, settings: Settings, variants: Mapping[str, Settings]
 ) -> tuple[list[Any], list[str]]:
-    """The outcomes, and a warning for each variant that cannot run.
-
-    Only the data tell whether "a,b" is one column or two. Wide data have one outcome, of None.
-    """
-    outcomes = list(as_tuple(settings["outcome"] or None))
-    if not variants and as_list(outcomes) == (outcomes[0],):
+    """The outcomes, and a warning for each variant that cannot run."""
+    outcomes = _given_outcomes(settings)
+    if not _needs_comparing(settings, variants):
         return outcomes, []
     comparison = compare(file, variants=variants, **settings)
     found = list(dict.fromkeys(row["outcome"] for row in comparison.rows))
     not_run = [each.message for each in comparison.notices if each.code == "variant_not_run"]
     return outcomes if outcomes == [None] else found, not_run
+
+
+def _given_outcomes(settings: Settings) -> list[Any]:
+    """Wide data have one, of None."""
+    return list(as_tuple(settings["outcome"] or None))
+
+
+def _needs_comparing(settings: Settings, variants: Mapping[str, Settings]) -> bool:
+    """Only the data tell whether "a,b" is one column or two."""
+    outcomes = _given_outcomes(settings)
+    return bool(variants) or as_list(outcomes) != (outcomes[0],)
 
 
 def _check_places(folder: Path, file: Path) -> None:

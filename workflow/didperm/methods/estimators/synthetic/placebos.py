@@ -6,6 +6,7 @@ from didperm.errors import Undefined
 from didperm.methods.estimators.placebos import Placebos
 from didperm.methods.estimators.synthetic.weights import Fit
 from didperm.methods.kernels.arrays import BoolArray, FloatArray
+from didperm.progress import steps
 
 _MOST_TREATED = 2
 _MOST_WORK = 3e11
@@ -32,5 +33,6 @@ class SyntheticPlacebos(Placebos):
         return self._fit.estimate, self._fit.noise
 
     def refit(self, sets: BoolArray) -> FloatArray:
-        fits = (Fit.of(self._paths[some], self._paths[~some], self._pre_periods) for some in sets)
+        paths = self._paths
+        fits = (Fit.of(paths[some], paths[~some], self._pre_periods) for some in steps(list(sets)))
         return np.array([(fit.estimate, fit.noise) for fit in fits]).T
