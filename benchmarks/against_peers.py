@@ -1,107 +1,131 @@
-"""A staggered panel beside pyfixest and diff-diff, which `make bench` installs for this alone."""
+"""Panels beside pyfixest and diff-diff, which `make bench` installs for this alone.
+
+Our time is always a whole call, and a ratio is ours over theirs: under 1, we are the quicker.
+Name a table, such as `estimators`, to print it alone.
+"""
 
 import math
 import os
-import time
+import warnings
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import diff_diff
 import pandas as pd
-import pyfixest
 from diff_diff.utils import within_transform
 
-import didperm
 from didperm.settings import DRAWS
-from markdown_table import print_table
-from rollouts import FIVE_STARTS, SETTINGS, rollout
+from markdown_table import print_chosen
+from rollouts import DAILY, FEW_CLUSTERS, MANY_UNITS, Rollout, cost, whole_call
+from timing import best_seconds, keep_to_one_core
 
-TURNS = 5
 PROP99 = Path(os.environ.get("DIDPERM_STUDIES", "../shared/studies")) / "prop99.csv"
-PANEL = rollout(3000, FIVE_STARTS).eval("on = 1 * ((start > 0) & (t >= start))")
+JACKKNIFE = {"methods": "jackknife_adjusted"}
 
 
-def ours(estimator: str, method: str) -> float:
-    """A whole call, which also checks the input and makes the event study."""
-    settings: dict[str, Any] = {"cluster": "cluster", "estimator": estimator, "methods": method}
-    result = didperm.infer(PANEL, **SETTINGS | settings)[method]
-    assert result.p_value is not None
-    return result.estimate
-
-
-def by_pyfixest(variance: str) -> float:
-    return pyfixest.feols("y ~ on | id + t", PANEL, vcov={variance: "cluster"}).coef()["on"]
-
-
-def regression_by_diff_diff() -> float:
-    """From its parts, since its `TwoWayFixedEffects` takes only one start."""
-    within = within_transform(PANEL, ["y", "on"], "id", "t")
-    model = diff_diff.LinearRegression(include_intercept=False, cluster_ids=PANEL["cluster"].values)
-    return model.fit(within[["on_demeaned"]].values, within["y_demeaned"].values).coefficients_[0]
-
-
-def cohorts_by_diff_diff() -> float:
+def default_estimator() -> Iterable[list[str]]:
+    """`jackknife_adjusted`, beside `CallawaySantAnna` with clusters and the event study."""
+    yield ["panel", "didperm (s)", "diff-diff (s)", "ratio", "our peak (MB)", "aim"]
     model = diff_diff.CallawaySantAnna("not_yet_treated", 0, "reg", cluster="cluster")
-    return model.fit(PANEL, "y", "id", "t", "start").overall_att
+    for rollout, aim in (FEW_CLUSTERS, "1×"), (MANY_UNITS, "2×"), (DAILY, "1×, in 2,000 MB"):
+        figures = _beside_diff_diff(rollout, {}, model)
+        yield [str(rollout), *figures, f"{cost(rollout, JACKKNIFE).peak:,.0f}", aim]
 
 
-def best_seconds(*fits: Callable[[], float]) -> list[float]:
-    """CPU time, taking turns so that all meet the same load."""
-    best = [math.inf] * len(fits)
-    for _ in range(TURNS):
-        for place, fit in enumerate(fits):
-            start = time.process_time()
-            fit()
-            best[place] = min(best[place], time.process_time() - start)
-    return best
-
-
-def table() -> Iterable[list[str]]:
-    yield ["test", "didperm (s)", "pyfixest", "its time (s)", "ratio", "diff-diff, one fit (s)"]
-    for estimator, method, variance, fits, other in (
-        ("regression", "jackknife_adjusted", "CRV3", 1, regression_by_diff_diff),
-        ("regression", "studentized", "CRV1", DRAWS, regression_by_diff_diff),
-        ("callaway_santanna", "studentized", "CRV1", DRAWS, cohorts_by_diff_diff),
+def estimators() -> Iterable[list[str]]:
+    """Likewise, beside `CallawaySantAnna` with `dr`, and `ImputationDiD`."""
+    yield ["panel", "estimator", "didperm (s)", "diff-diff (s)", "ratio", "aim"]
+    doubly_robust = diff_diff.CallawaySantAnna("not_yet_treated", 0, "dr", cluster="cluster")
+    for setting, name, covariates, model in (
+        ("adjustment", "doubly_robust", 2, doubly_robust),
+        ("estimator", "imputation", 0, diff_diff.ImputationDiD(cluster="cluster")),
     ):
-        own = partial(ours, estimator, method)
-        assert math.isclose(own(), other(), rel_tol=1e-6)
-        fast, slow, peer = best_seconds(own, partial(by_pyfixest, variance), other)
-        yield [
-            f"`{method}`, `{estimator}`",
-            f"{fast:.2f}",
-            f"{fits:,} × {variance}",
-            f"{fits * slow:.1f}",
-            f"{fits * slow / fast:,.0f}×",
-            f"{peer:.3f}",
-        ]
+        for plain in FEW_CLUSTERS, MANY_UNITS:
+            rollout = replace(plain, covariates=covariates)
+            figures = _beside_diff_diff(rollout, {setting: name}, model)
+            yield [str(rollout), f"`{name}`", *figures, "2×"]
 
 
-def synthetic_table(states: pd.DataFrame) -> Iterable[list[str]]:
-    """Ours is a whole call with all 38 placebos. diff-diff's has its default placebo error."""
+def regression() -> Iterable[list[str]]:
+    """On the panel with few clusters. So many fits take so many times the best single one."""
+    import pyfixest  # Slow to load, and the other tables do without it.
+
+    yield ["our test of the regression", "didperm (s)", "beside", "its time (s)", "ratio"]
+    frame = FEW_CLUSTERS.frame().eval("on = 1 * ((start > 0) & (t >= start))")
+
+    def by_pyfixest(variance: str) -> float:
+        return pyfixest.feols("y ~ on | id + t", frame, vcov={variance: "cluster"}).coef()["on"]
+
+    def by_diff_diff() -> float:
+        """From its parts, since its `TwoWayFixedEffects` takes only one start."""
+        within = within_transform(frame, ["y", "on"], "id", "t")
+        x, y = within[["on_demeaned"]].values, within["y_demeaned"].values
+        clusters = frame["cluster"].values
+        model = diff_diff.LinearRegression(include_intercept=False, cluster_ids=clusters)
+        return model.fit(x, y).coefficients_[0]
+
+    peers: list[tuple[str, str, int, Callable[[], float]]] = [
+        ("crve1", "diff-diff, one fit", 1, by_diff_diff),
+        ("crve1", "pyfixest, CRV1", 1, partial(by_pyfixest, "CRV1")),
+        ("jackknife_adjusted", "pyfixest, CRV3", 1, partial(by_pyfixest, "CRV3")),
+        ("studentized", f"pyfixest, {DRAWS:,} × CRV1", DRAWS, partial(by_pyfixest, "CRV1")),
+    ]
+    for method, peer, fits, other in peers:
+        settings = FEW_CLUSTERS.settings | {"estimator": "regression", "methods": method}
+        ours, theirs = _agreeing_seconds(partial(whole_call, frame, settings), other)
+        own_time, *their_figures = _figures(ours, fits * theirs)
+        yield [f"`{method}`", own_time, peer, *their_figures]
+
+
+def synthetic() -> Iterable[list[str]]:
+    """Ours has all 38 placebos. diff-diff's has its default placebo error."""
+    if not PROP99.is_file():
+        print(f"The synthetic estimator's row is skipped: there is no {PROP99}.")
+        return
     yield ["study", "didperm (s)", "diff-diff's `SyntheticDiD` (s)", "ratio"]
+    states = pd.read_csv(PROP99)
     states = states.assign(ever=states.groupby("State")["treated"].transform("max"))
     post = sorted(states.loc[states["treated"] == 1, "Year"].unique())
-
-    def own() -> float:
-        columns: dict[str, Any] = {"unit": "State", "time": "Year", "treatment": "treated"}
-        return didperm.infer(
-            states, outcome="PacksPerCapita", **columns, estimator="synthetic"
-        ).estimate
+    roles = {"outcome": "PacksPerCapita", "unit": "State", "time": "Year", "treatment": "treated"}
 
     def other() -> float:
         model = diff_diff.SyntheticDiD(seed=0)
         return model.fit(states, "PacksPerCapita", "ever", "State", "Year", post).att
 
-    assert math.isclose(own(), other(), rel_tol=1e-3)  # Its solver is approximate.
-    fast, slow = best_seconds(own, other)
-    yield ["Proposition 99", f"{fast:.3f}", f"{slow:.2f}", f"{slow / fast:,.0f}×"]
+    own = partial(whole_call, states, roles | {"estimator": "synthetic"})
+    # Its solver is approximate.
+    yield ["Proposition 99", *_figures(*_agreeing_seconds(own, other, tolerance=1e-3))]
+
+
+def _beside_diff_diff(rollout: Rollout, settings: dict[str, Any], model: Any) -> list[str]:
+    frame, covariates = rollout.frame(), rollout.covariate_names or None
+
+    def other() -> float:
+        with warnings.catch_warnings(action="ignore"):  # Of small cohorts, and of `aggregate`
+            fit = model.fit(frame, "y", "id", "t", "start", covariates, aggregate="event_study")
+        return fit.overall_att
+
+    own = partial(whole_call, frame, rollout.settings | JACKKNIFE | settings)
+    return _figures(*_agreeing_seconds(own, other))
+
+
+def _agreeing_seconds(
+    own: Callable[[], float], other: Callable[[], float], tolerance: float = 1e-6
+) -> list[float]:
+    """The times of two ways to one estimate. The check is also a warm-up for both."""
+    ours, theirs = own(), other()
+    assert math.isclose(ours, theirs, rel_tol=tolerance), f"{ours} is not {theirs}"
+    return best_seconds(own, other)
+
+
+def _figures(ours: float, theirs: float) -> list[str]:
+    ratio = f"{ours / theirs:.2f}×" if ours > theirs / 10 else f"1/{theirs / ours:,.0f}"
+    return [f"{ours:.3g}", f"{theirs:.3g}", ratio]
 
 
 if __name__ == "__main__":
-    print_table(table())
-    if PROP99.is_file():
-        print_table(synthetic_table(pd.read_csv(PROP99)))
-    else:
-        print(f"\nThe synthetic estimator's row is skipped: there is no {PROP99}.")
+    keep_to_one_core()
+    print_chosen(default_estimator, estimators, regression, synthetic)

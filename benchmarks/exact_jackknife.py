@@ -2,8 +2,8 @@
 
 import os
 import sys
-import time
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ import pandas as pd
 from didperm import infer
 from didperm.methods.registry import PANEL_METHODS
 from markdown_table import print_table
+from timing import best_seconds
 
 MEDICAID = Path(os.environ.get("DIDPERM_STUDIES", "../shared/studies")) / "medicaid.csv.gz"
 SETTINGS: dict[str, Any] = {
@@ -25,19 +26,12 @@ SETTINGS: dict[str, Any] = {
 TURNS, MOST_ADDED = 7, 0.5
 
 
-def seconds(frame: pd.DataFrame, methods: tuple[str, ...] | None) -> float:
-    start = time.process_time()
-    found = infer(frame, **SETTINGS, methods=methods)
-    took = time.process_time() - start
-    assert methods or found["jackknife_exact"].p_value is not None
-    return took
-
-
 def table() -> Iterable[list[str]]:
     yield ["study", "without it (s)", "the default call (s)", "added"]
     frame = pd.read_csv(MEDICAID)
-    turns = [(seconds(frame, PANEL_METHODS), seconds(frame, None)) for _ in range(TURNS)]
-    without, default = map(min, zip(*turns, strict=True))
+    call = partial(infer, frame, **SETTINGS)
+    assert call()["jackknife_exact"].p_value is not None
+    without, default = best_seconds(partial(call, methods=PANEL_METHODS), call, turns=TURNS)
     added = default / without - 1
     yield ["Medicaid, clustered by state", f"{without:.2f}", f"{default:.2f}", f"{added:.0%}"]
     if added >= MOST_ADDED:

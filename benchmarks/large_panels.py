@@ -1,47 +1,85 @@
-"""The memory and growth of `infer` on a panel, with its default methods: `make bench`."""
+"""The time, memory and growth of a whole `infer` call with its default methods: `make bench`.
 
-import resource
-import sys
-import time
-from collections.abc import Iterable, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+Name a table, such as `more_periods`, to print it alone.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
-from didperm import infer
-from markdown_table import print_table
-from rollouts import COVARIATES, FIVE_STARTS, SETTINGS, rollout
+from last_release import RELEASE, released_project
+from markdown_table import print_chosen
+from rollouts import DAILY, MANY_UNITS, WEEKLY, Rollout, cost
+from timing import keep_to_one_core
 
-UNITS, MOST_MEGABYTES = 50_000, 1500
-ADJUSTED, CLUSTERED = {"covariates": COVARIATES}, {"cluster": "cluster"}
-DESIGNS: dict[str, tuple[Sequence[int], dict[str, Any]]] = {
-    "one start, 5 covariates, 50 clusters": ([11], ADJUSTED | CLUSTERED),
-    "one start, 5 covariates, clustered by unit": ([11], ADJUSTED),
-    "5 cohorts, 50 clusters": (FIVE_STARTS, CLUSTERED),
-    "5 cohorts, clustered by unit": (FIVE_STARTS, {}),
+MOST_GROWTH, MOST_MEGABYTES = 13, 2000
+ESTIMATORS: dict[str, dict[str, Any]] = {
+    "callaway_santanna": {"estimator": "callaway_santanna"},
+    "doubly_robust": {"adjustment": "doubly_robust"},
+    "imputation": {"estimator": "imputation"},
+    "regression": {"estimator": "regression"},
+    "synthetic": {"estimator": "synthetic"},
 }
 
 
-def cost(design: str, units: int) -> tuple[float, float]:
-    """CPU seconds, and the process's peak in MB, which includes the frame."""
-    starts, settings = DESIGNS[design]
-    frame, start = rollout(units, starts), time.process_time()
-    found = infer(frame, **SETTINGS | settings)
-    took = time.process_time() - start
-    assert found.events and all(found[method].p_value is not None for method in found)
-    return took, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+def beside_the_release() -> Iterable[list[str]]:
+    with released_project() as release:
+        if release is None:
+            return
+        yield ["panel", "today (s)", f"{RELEASE} (s)", "ratio", "aim"]
+        for rollout in MANY_UNITS, WEEKLY:
+            new, old = (cost(rollout, {}, project).seconds for project in (None, release))
+            yield [str(rollout), f"{new:.2f}", f"{old:.2f}", f"{new / old:.2f}×", "1/3"]
 
 
-def table() -> Iterable[list[str]]:
-    yield ["design", f"{UNITS // 10:,} units (s)", f"{UNITS:,} units (s)", "ratio", "peak (MB)"]
-    with ProcessPoolExecutor(1, get_context("forkserver"), max_tasks_per_child=1) as pool:
-        for design in DESIGNS:
-            small, _ = pool.submit(cost, design, UNITS // 10).result()
-            large, peak = pool.submit(cost, design, UNITS).result()
-            yield [design, f"{small:.2f}", f"{large:.1f}", f"{large / small:.1f}×", f"{peak:,.0f}"]
-            if peak >= MOST_MEGABYTES:
-                sys.exit(f"That is over the limit of {MOST_MEGABYTES:,} MB.")
+def daily() -> Iterable[list[str]]:
+    yield ["panel", "estimator", "time (s)", "peak (MB)", "aim"]
+    one_start = replace(DAILY, cohorts=1, cohorts_of_one=False)
+    for rollout in DAILY, one_start:
+        for name in "callaway_santanna", "imputation", "regression":
+            spent = cost(rollout, ESTIMATORS[name])
+            figures = f"{spent.seconds:.2f}", f"{spent.peak:,.0f}", f"{MOST_MEGABYTES:,}"
+            yield [str(rollout), f"`{name}`", *figures]
+
+
+def more_units() -> Iterable[list[str]]:
+    clustered = Rollout(5000, clusters=50)
+    return _growth("units", [*_each_estimator(clustered), *_each_estimator(Rollout(2000))])
+
+
+def more_periods() -> Iterable[list[str]]:
+    return _growth("periods", _each_estimator(Rollout(1000, periods=36, clusters=50)))
+
+
+def _each_estimator(rollout: Rollout) -> list[tuple[str, Rollout]]:
+    return [
+        ("callaway_santanna", rollout),
+        ("doubly_robust", replace(rollout, covariates=2)),
+        ("imputation", rollout),
+        ("regression", replace(rollout, cohorts=1, covariates=2)),
+        ("regression", replace(rollout, has_doses=True)),
+        ("synthetic", replace(rollout, cohorts=1)),
+    ]
+
+
+def _growth(field: str, studies: list[tuple[str, Rollout]]) -> Iterable[list[str]]:
+    """The memory that is compared is what the frame and the call add to the process."""
+    larger = f"with ten times the {field} (s)"
+    yield ["panel", "estimator", "time (s)", larger, "peak (MB)", "time", "memory", "aim"]
+    for name, rollout in studies:
+        small, large = (cost(one, ESTIMATORS[name]) for one in (rollout, rollout.tenfold(field)))
+        yield [
+            str(rollout),
+            f"`{name}`",
+            f"{small.seconds:.2f}",
+            f"{large.seconds:.2f}",
+            f"{large.peak:,.0f}",
+            f"{large.seconds / small.seconds:.1f}×",
+            f"{large.added / small.added:.1f}×",
+            f"{MOST_GROWTH}×",
+        ]
 
 
 if __name__ == "__main__":
-    print_table(table())
+    keep_to_one_core()
+    print_chosen(beside_the_release, daily, more_units, more_periods)

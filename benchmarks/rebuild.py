@@ -1,5 +1,6 @@
 """Time `make paper` and `make` from nothing, on every core: `make bench`.
 
+`make paper` is timed beside the last release's, in this environment and with its own config.yaml.
 Any arguments go to Snakemake, as in `--configfile /path/to/quick.yaml`. It needs the raw data.
 """
 
@@ -11,18 +12,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from last_release import RELEASE, ROOT, released_project
 from markdown_table import print_table
 
-ROOT = Path(__file__).parents[1]
-COMMANDS = {"paper": "make paper", "all": "make"}
-"""The command for each of Snakemake's targets."""
 
-
-def seconds(target: str) -> float:
+def seconds(project: Path, target: str) -> float:
     """How long one run takes in an empty folder."""
     mirrors = [os.getenv("DIDPERM_MIRROR"), ROOT / "data/raw", ROOT / "../shared/data"]
     environment = os.environ | {
-        "PYTHONPATH": str(ROOT / "workflow"),
+        "PYTHONPATH": str(project / "workflow"),
         "PYTHONDONTWRITEBYTECODE": "",
         "DIDPERM_OFFLINE": "1",
         "SLURM_CONF": os.devnull,  # Snakemake would wait for `scontrol` to find a controller.
@@ -30,7 +28,7 @@ def seconds(target: str) -> float:
     }
     options = ["--cores", "all", "--config", "require_data=true", *sys.argv[1:]]
     with TemporaryDirectory() as folder:
-        Path(folder, "config.yaml").write_bytes((ROOT / "config.yaml").read_bytes())
+        Path(folder, "config.yaml").write_bytes((project / "config.yaml").read_bytes())
         started = time.perf_counter()
         done = subprocess.run(
             [sys.executable, "-m", "didperm", "rebuild", target, *options],
@@ -44,11 +42,16 @@ def seconds(target: str) -> float:
         return time.perf_counter() - started
 
 
-def rows() -> Iterator[list[str]]:
-    yield ["command", "time (s)"]
-    for target, command in COMMANDS.items():
-        yield [f"`{command}`", f"{seconds(target):.0f}"]
+def rows(release: Path | None) -> Iterator[list[str]]:
+    yield ["command", "today (s)", f"{RELEASE} (s)", "ratio", "aim"]
+    today, beside = seconds(ROOT, "paper"), ["", "", ""]
+    if release:
+        released = seconds(release, "paper")
+        beside = [f"{released:.0f}", f"{today / released:.2f}×", "1×"]
+    yield ["`make paper`", f"{today:.0f}", *beside]
+    yield ["`make`", f"{seconds(ROOT, 'all'):.0f}", "", "", ""]
 
 
 if __name__ == "__main__":
-    print_table(rows())
+    with released_project() as project:
+        print_table(rows(project))
