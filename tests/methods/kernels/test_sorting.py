@@ -1,26 +1,51 @@
 import numpy as np
 import pytest
 
-from didperm.methods.kernels.sorting import packed, ranks_of_sets
+from didperm.methods.kernels.sorting import distinct_values, in_order, ranks, ranks_of_sets
+
+
+def places_among_distinct(items):
+    place = {item: at for at, item in enumerate(sorted(set(items)))}
+    return [place[item] for item in items]
 
 
 @pytest.mark.parametrize(
-    "values", [[0, 1, 2], [0, 5, 2**31 - 1], [-3, 0, 2**62], [-0.5, 0.0, 1e300], [False, True]]
+    "values",
+    [
+        [0, 1, 2],
+        [7],
+        range(60),
+        [0, 5, 2**31 - 1],
+        [-3, 0, 2**62],
+        [-0.5, -0.0, 0.0, 1e300],
+        [False, True],
+    ],
 )
-def test_packed_keys_sort_as_their_tuples_do(values):
+def test_rows_rank_as_their_tuples_do(values):
     keys = np.random.default_rng(0).choice(values, (5, 400))
-    rows = list(map(tuple, keys.T.tolist()))
-    assert np.argsort(packed(*keys), kind="stable").tolist() == sorted(
-        range(400), key=rows.__getitem__
-    )
+    assert ranks(*keys).tolist() == places_among_distinct(list(map(tuple, keys.T.tolist())))
+
+
+@pytest.mark.parametrize("largest", [1, 255, 256, 399, 2**16, 2**16 + 300, 2**40])
+def test_ranks_are_put_in_order_with_their_ties_as_they_were(largest):
+    rank = np.random.default_rng(0).integers(largest, size=400, endpoint=True)
+    rank[[5, 50]] = largest
+    assert in_order(rank).tolist() == sorted(range(400), key=rank.__getitem__)
+    assert distinct_values(rank).tolist() == sorted(set(rank.tolist()))
+
+
+def test_ranks_with_no_ties_are_put_in_order():
+    rank = np.random.default_rng(0).permutation(400)
+    assert rank[in_order(rank)].tolist() == list(range(400))
 
 
 @pytest.mark.parametrize("distinct", [2, 5, 1000])
 def test_sets_are_ranked_as_their_sorted_lists_are(distinct):
     rng = np.random.default_rng(distinct)
     label = rng.permutation(np.repeat(np.arange(100), rng.integers(1, 4, 100)))
-    rank, period = rng.integers(distinct, size=label.size), rng.integers(2, size=label.size)
-    rows = (sorted(zip(rank[label == k], period[label == k], strict=True)) for k in range(100))
-    lists = [tuple(zip(*own, strict=True)) for own in rows]
-    expected = [sorted(set(lists)).index(own) for own in lists]
-    assert ranks_of_sets(label, rank, period).tolist() == expected
+    cell, period = rng.integers(2, size=(2, label.size))
+    y = rng.integers(distinct, size=label.size) / 3
+    rows = list(zip(zip(cell, y, strict=True), period, strict=True))
+    own_rows = (sorted(rows[at] for at in np.flatnonzero(label == k)) for k in range(100))
+    lists = [tuple(zip(*own, strict=True)) for own in own_rows]
+    assert ranks_of_sets(label, cell, y, then=period).tolist() == places_among_distinct(lists)

@@ -10,7 +10,9 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
+from pyarrow import compute
 
 from didperm.errors import InputError
 from didperm.notices import Notice
@@ -22,6 +24,8 @@ IntArray = NDArray[np.intp]
 BoolArray = NDArray[np.bool_]
 
 _EXACT_IN_FLOAT32 = 2**24
+_GLIMPSE = 200
+"""So many cells tell which way of reading a column will be the quickest."""
 _NUMERAL = r"[-+.,0-9e]*[0-9]"
 WORLD_BANK_YEAR = re.compile(r"(\d{4}(?:[qm]\d\d?)?) \[(?:yr)?\1\]")
 
@@ -51,6 +55,11 @@ class Column:
         except (TypeError, NotImplementedError):
             raise InputError(f"Column {self.name!r} must hold one value in each row.") from None
 
+    @property
+    def codes(self) -> IntArray:
+        """Each row's place among `values`, or -1 for a null."""
+        return self._factorized[0]
+
     @cached_property
     def values(self) -> list[Any]:
         """The distinct values, without nulls."""
@@ -73,19 +82,41 @@ class Column:
     @cached_property
     def numbers(self) -> IntArray:
         """For each row, the same number for the same key. The column must have no nulls."""
-        if self.is_digits:
-            return self._factorized[0]
+        if self.is_whole or self.is_digits or len(set(self.keys)) == len(self.keys):
+            return self.codes
         return self.spread(pd.factorize(np.array(self.keys, dtype=object))[0])
 
     @cached_property
     def wordy(self) -> BoolArray:
         """The rows that may hold something other than a bare number, found in one sweep."""
-        if isinstance(self.cells.dtype, pd.StringDtype):
-            bare = self.cells.str.isdecimal().to_numpy(dtype=bool, na_value=False)
-            if not bare.all():
-                bare = self.cells.str.fullmatch(_NUMERAL).to_numpy(dtype=bool, na_value=False)
-            return ~bare
-        return np.full(len(self.cells), self.cells.dtype.kind not in "fiub")
+        cells = self.cells
+        if not isinstance(cells.dtype, pd.StringDtype):
+            return np.full(len(cells), cells.dtype.kind not in "fiub")
+        if not self.glimpse.str.fullmatch(_NUMERAL).any():
+            return np.ones(len(cells), dtype=bool)
+        if are_digits(cells):
+            return np.zeros(len(cells), dtype=bool)
+        if self.floats is not None:
+            return ~np.isfinite(self.floats)
+        return ~cells.str.fullmatch(_NUMERAL).to_numpy(dtype=bool, na_value=False)
+
+    @cached_property
+    def floats(self) -> FloatArray | None:
+        """A column of text as numbers, if each cell is a null or a number as programs write it."""
+        try:
+            pa.array(self.glimpse).cast(pa.float64())  # Arrow is slow to fail on many cells.
+            return np.array(pa.array(self.cells).cast(pa.float64()))
+        except pa.ArrowInvalid:
+            return None
+
+    @property
+    def glimpse(self) -> pd.Series:
+        return self.cells.iloc[:_GLIMPSE]
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether its type is one of integers, each of which has one spelling."""
+        return self.cells.dtype.kind in "iu"
 
     @cached_property
     def is_digits(self) -> bool:
@@ -118,7 +149,7 @@ class Column:
 
     def spread(self, for_each_value: ArrayLike) -> NDArray[Any]:
         """One entry for each row, from one for each value. The column must have no nulls."""
-        return np.asarray(for_each_value)[self._factorized[0]]
+        return np.asarray(for_each_value)[self.codes]
 
     def where(self, for_each_value: Sequence[bool]) -> BoolArray:
         """The rows whose value is null or is marked true."""
@@ -127,11 +158,16 @@ class Column:
     def take(self, rows: BoolArray | IntArray) -> Self:
         if rows.dtype == bool and rows.all():
             return self  # with all that is known of it
-        return replace(self, cells=self.cells.iloc[rows])
+        places = np.flatnonzero(rows) if rows.dtype == bool else rows
+        if places.size > 1:
+            return replace(self, cells=self.cells.iloc[rows])
+        # To pick even one cell, Arrow would pass over them all. A slice is free.
+        first = int(places.sum())
+        return replace(self, cells=self.cells.iloc[first : first + places.size])
 
     def cite(self, place: int) -> str:
         """The start of a message about `values[place]`."""
-        row = self.cells.index[int(np.argmax(self._factorized[0] == place))]
+        row = self.cells.index[int(np.argmax(self.codes == place))]
         return f"Column {self.name!r} has {quote(self.values[place])} in row {spell(row)}"
 
 
@@ -172,6 +208,13 @@ class Table:
             self.from_1904,
             self.cautions.get(found, ()),
         )
+
+
+def are_digits(cells: pd.Series) -> bool:
+    """Whether they are all text of plain digits, with no null."""
+    if not isinstance(cells.dtype, pd.StringDtype):
+        return False
+    return bool(compute.all(compute.ascii_is_decimal(pa.array(cells)), skip_nulls=False).as_py())
 
 
 def numbered(frame: pd.DataFrame) -> pd.DataFrame:

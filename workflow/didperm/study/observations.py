@@ -1,6 +1,7 @@
 """A study's complete rows, each with its outcome, its time and its start."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from didperm.errors import InputError
 from didperm.methods.designs.sample import CELLS
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
+from didperm.methods.kernels.sorting import ascending
 from didperm.notices import Notice, warning
 from didperm.reading.columns import Column, Table
 from didperm.reading.values.labels import found
@@ -49,12 +51,17 @@ class Rows:
     def post(self) -> BoolArray:
         return self.periods.post[self.periods.rank]
 
+    @cached_property
+    def by_outcome(self) -> IntArray:
+        """The order that sorts `y`."""
+        return ascending(self.y)
+
     def take(self, rows: BoolArray) -> Self:
         """A time that none of these rows has is no longer a period."""
         periods, seen = self.periods.take(rows)
         start, treated = self.start, self.treated[rows]
         if start is not None:
-            start = np.searchsorted(seen, start[rows])
+            start = np.searchsorted(seen, np.arange(len(self.periods.times) + 1))[start[rows]]
             treated = start < seen.size
             periods = replace(periods, post=np.arange(seen.size) >= start.min(initial=seen.size))
         dose = None if self.dose is None else self.dose[rows]
@@ -84,8 +91,8 @@ def read_rows(columns: Columns, study: Study, table: Table, notices: list[Notice
     else:
         rows = _by_group(take(columns, complete), study, table.decimal, notices)
     ids = rows.columns.get("unit") or rows.columns.get("cluster")
-    cell = 2 * rows.periods.rank + rows.treated
-    notices += repeated_rows(rows.y, cell, None if study.clusters_are_rows else ids)
+    ids, cell = None if study.clusters_are_rows else ids, 2 * rows.periods.rank + rows.treated
+    notices += repeated_rows(rows.y, cell, ids, lambda: rows.by_outcome)
     return rows
 
 

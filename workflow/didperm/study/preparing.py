@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from didperm.errors import InputError
-from didperm.methods.designs.panel import Panel, renumbered
+from didperm.methods.designs.panel import Panel
 from didperm.methods.designs.sample import Sample
 from didperm.methods.estimators.model import Design, Model
 from didperm.methods.estimators.options import Options
 from didperm.methods.estimators.registry import chosen_estimator, model_of
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
+from didperm.methods.kernels.sorting import renumbered
 from didperm.notices import Level, Notice, messages
 from didperm.reading.columns import Table
 from didperm.settings import ALPHA, is_panel
@@ -68,20 +69,21 @@ def _prepare(table: Table, study: Study, alpha: float, notices: list[Notice]) ->
 def _two_by_two(
     rows: Rows, study: Study, given: int, alpha: float, notices: list[Notice]
 ) -> Prepared:
-    columns, y, treated, periods, cluster = rows.columns, rows.y, rows.treated, rows.periods, None
-    if "cluster" in columns:
-        cluster = columns["cluster"].numbers
-        notices += switching(treated, periods.rank if periods.ordered else rows.post * 1, cluster)
-    sample = Sample.of(y, treated, rows.post, cluster, periods.rank if periods.ordered else None)
-    order = np.argsort(y)
+    periods, post, order, cluster = rows.periods, rows.post, rows.by_outcome, None
+    if "cluster" in rows.columns:
+        cluster = rows.columns["cluster"].numbers
+        notices += switching(rows.treated, periods.rank if periods.ordered else post * 1, cluster)
+    # The rows are sorted here once, for the sample, its placebo and the sums of the overview.
+    y, treated, post, rank = rows.y[order], rows.treated[order], post[order], periods.rank[order]
+    label = None if cluster is None else cluster[order]
+    sample = Sample.of(y, treated, post, label, rank if periods.ordered else None)
     trend = trend_of(rows, order)
     overview = Overview.of(sample, trend, given - sample.n, notices, reading(rows, study), alpha)
-    if cluster is not None and sample.clusters:
-        cell = 2 * treated + rows.post
-        moves = cell_mean_moves(y[order], cell[order], cluster[order])
+    if cluster is not None and label is not None and sample.clusters:
+        moves = cell_mean_moves(y, 2 * treated + post, label)
         overview = with_influence(overview, rows, np.arange(y.size), cluster, moves)
         overview = overview.adding(attrition(rows, cluster, sample.estimate))
-    return Prepared(sample, _placebo(y, treated, periods, cluster), overview)
+    return Prepared(sample, _placebo(y, treated, replace(periods, rank=rank), label), overview)
 
 
 def _placebo(
@@ -90,9 +92,9 @@ def _placebo(
     before = np.flatnonzero(~periods.post)
     if not periods.ordered or before.size < 2:
         return None
-    pre = ~periods.post[periods.rank]
-    later = periods.rank[pre] >= before[before.size // 2]
-    period = np.searchsorted(before, periods.rank[pre])
+    pre = np.flatnonzero(~periods.post[periods.rank])
+    period = (np.cumsum(~periods.post) - 1)[periods.rank[pre]]
+    later = period >= before.size // 2
     try:
         return Sample.of(
             y[pre], treated[pre], later, None if cluster is None else cluster[pre], period

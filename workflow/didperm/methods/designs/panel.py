@@ -1,6 +1,6 @@
 """The validated design of a study that is more than four cell means."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -12,7 +12,7 @@ from didperm.methods.designs.event_time import EventClock
 from didperm.methods.designs.sample import check_outcome
 from didperm.methods.designs.unit_means import UnitMeans
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
-from didperm.methods.kernels.sorting import packed, ranks, ranks_of_sets
+from didperm.methods.kernels.sorting import in_order, ranks, ranks_of_sets, renumbered
 
 _LABELS = ("unit", "cluster", "stratum")
 
@@ -92,18 +92,14 @@ class Panel:
         covariates = [covariate.values for covariate in self.covariates]
         covariates += [one.slope_of for one in self.covariates if one.slope_of is not None]
         doses = [] if self.dose is None else [self.dose]
-        rank = _ranks([self.start, self.period, self.y], [self.weight, *doses, *covariates])
+        keys = [self.start, self.period, self.y, self.weight, *doses, *covariates]
         cluster = self.cluster
         if cluster is not None and self.unit is None and ranks(cluster).max() + 1 == self.n:
             cluster = None
-        keys = [rank]
-        for label in self.unit, None if cluster is self.unit else cluster, self.stratum:
-            if label is not None:
-                rank = rank if len(keys) == 1 else _ranks([keys[-1], rank])
-                label = renumbered(label)
-                alike = ranks_of_sets(label, rank)[label]
-                keys += [label, alike]  # Sets that are alike may come in any order.
-        order = np.argsort(packed(*keys[::-1], np.arange(self.n)))
+        nested = self.unit, None if cluster is self.unit else cluster, self.stratum
+        if sets := [renumbered(label) for label in nested if label is not None]:
+            keys = [_places(sets, keys), *keys]
+        order = in_order(ranks(*keys))
         panel = replace(self, cluster=cluster).take(order)
         labels = {name: _runs(getattr(panel, name)) for name in _LABELS}
         weight = panel.weight / panel.weight.max()
@@ -252,11 +248,6 @@ class Panel:
         return above - (totals / np.add.reduceat(self.weight, first)).repeat(sizes, axis=-1)
 
 
-def renumbered(labels: NDArray[Any]) -> IntArray:
-    """Whole numbers from 0, in the same order but with none skipped."""
-    return (np.bincount(labels) > 0).cumsum()[labels] - 1
-
-
 def is_constant_in(labels: IntArray, values: NDArray[Any]) -> bool:
     """Whether rows with the same label have the same value."""
     one_of_each = np.empty(labels.max() + 1, dtype=values.dtype)
@@ -265,14 +256,26 @@ def is_constant_in(labels: IntArray, values: NDArray[Any]) -> bool:
 
 
 def first_rows(labels: IntArray) -> IntArray:
-    return np.flatnonzero(np.diff(labels, prepend=-1))
+    return np.flatnonzero(np.diff(labels, prepend=-1) != 0)
 
 
 def _runs(labels: IntArray | None) -> IntArray | None:
-    return None if labels is None else np.r_[0, np.cumsum(np.diff(labels) != 0)]
+    if labels is None:
+        return None
+    sizes = np.diff(first_rows(labels), append=labels.size)
+    return np.arange(sizes.size).repeat(sizes)
 
 
-def _ranks(keys: Sequence[NDArray[Any]], for_ties: Sequence[NDArray[Any]] = ()) -> IntArray:
-    """Each row's rank by these keys. Equal rows have the same."""
-    rank = ranks(packed(*keys))
-    return _ranks([rank, *for_ties]) if for_ties and rank.max() + 1 < rank.size else rank
+def _places(sets: list[IntArray], keys: list[NDArray[Any]]) -> IntArray:
+    """For each row, the place of its smallest set. Each set lies within one of the next kind.
+
+    Sets are ranked by their rows' keys, and those that are alike by their labels.
+    """
+    smallest = sets[0]
+    row_of_each = np.empty(smallest.max() + 1, dtype=np.intp)
+    row_of_each[smallest] = np.arange(smallest.size)
+    set_keys: list[IntArray] = []
+    for label in sets:
+        rank, of_each = ranks_of_sets(label, *keys), label[row_of_each]
+        keys, set_keys = [rank[label], *keys], [rank[of_each], of_each, *set_keys]
+    return ranks(*set_keys)[smallest]

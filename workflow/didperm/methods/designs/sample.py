@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from didperm.errors import InputError
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
-from didperm.methods.kernels.sorting import packed, ranks, ranks_of_sets
+from didperm.methods.kernels.sorting import ascending, in_order, ranks, ranks_of_sets
 from didperm.settings import MAX_ROWS
 
 CELLS = ("control_pre", "control_post", "treated_pre", "treated_post")
@@ -48,9 +48,8 @@ class Sample:
         outcome = np.asarray(y, dtype=np.float64) + 0.0  # -0.0 becomes 0.0
         cell = 2 * np.asarray(treated, dtype=bool) + np.asarray(post, dtype=bool)
         _validate(outcome, cell)
-        # By cell and then outcome. A stable sort of single bytes takes one pass.
-        order = np.argsort(outcome)
-        order = order[np.argsort(cell.astype(np.int8)[order], kind="stable")]
+        order = ascending(outcome)
+        order = order[in_order(cell[order])]
         outcome, cell = outcome[order], cell[order]
         if cluster is None:
             return cls(outcome, cell, None)
@@ -134,10 +133,9 @@ def _canonical_clusters(
     Clusters are numbered by their rows' ranks, and then their periods. Rows that tie in rank have
     the same cell and outcome, so they can be put in order of cluster and period.
     """
-    tie_breakers = () if period is None else (period,)
-    cluster_rank = ranks_of_sets(cluster, row_rank, *tie_breakers)
+    cluster_rank = ranks_of_sets(cluster, row_rank, then=period)
     # Clusters that are alike in everything share a rank, but need numbers of their own.
     number = np.argsort(np.argsort(cluster_rank))[cluster]
-    # The stable sort is the quick one on rows that are nearly sorted.
-    order = np.argsort(packed(row_rank, number, *tie_breakers), kind="stable")
+    tie_breakers = () if period is None else (period,)
+    order = in_order(ranks(row_rank, number, *tie_breakers))
     return number[order], None if period is None else period[order]

@@ -1,5 +1,6 @@
-"""Sorting rows by several keys. Packed into one number, they sort far faster than by lexsort."""
+"""Ranking rows by several keys. Counting is far quicker than sorting, and ties are mostly few."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -7,60 +8,128 @@ from numpy.typing import NDArray
 
 from didperm.methods.kernels.arrays import IntArray
 
-_LARGEST_DIGIT = 2**31 - 1
-"""A whole key up to this is packed as it is. Times any rank, it still fits in a number."""
-_LARGEST_NUMBER = 2**63 - 1
+_SPARSEST = 4
+"""Whole numbers up to this many times their count are tallied, rather than sorted."""
+_DIGIT = np.iinfo(np.uint16)
+"""NumPy sorts numbers of this size without comparing them."""
 _SPELLING = np.dtype(">u4")
 """Big-endian bytes compare as the lists of numbers that they spell."""
 
 
-def packed(*keys: NDArray[Any]) -> IntArray:
-    """A number for each row, which compares as its first key does, then its second, and so on."""
-    number = np.zeros(len(keys[0]), dtype=np.intp)
+def ranks(*keys: NDArray[Any]) -> IntArray:
+    """Each row's place among the distinct rows, by the first key, then the second, and so on."""
+    rows = len(keys[0])
+    rank, distinct = np.zeros(rows, dtype=np.intp), 1
     for key in keys:
-        digit = key if _is_whole_up_to(key, _LARGEST_DIGIT) else ranks(key)
-        base = int(digit.max()) + 1
-        if (int(number.max()) + 1) * base > _LARGEST_NUMBER:
-            number = ranks(number)
-        number = number * base + digit
-    return number
+        if distinct >= rows:  # No ties are left to break.
+            break
+        low, high = key.min().item(), key.max().item()
+        if low == high:
+            continue
+        if key.dtype.kind == "i" and low >= 0 and distinct * (high + 1) <= _SPARSEST * rows:
+            rank = renumbered(key if distinct == 1 else rank * (high + 1) + key)
+        else:
+            rank = _split_by_sorting(rank, key)
+        distinct = int(rank.max()) + 1
+    return rank
 
 
-def ranks(values: NDArray[Any]) -> IntArray:
-    """Each value's place among the distinct ones, from 0."""
-    if _is_whole_up_to(values, 2 * values.size):  # Counting is then quicker than sorting.
-        return (np.bincount(values) > 0).cumsum()[values] - 1
-    return np.unique(values, return_inverse=True)[1]
+def renumbered(labels: NDArray[Any]) -> IntArray:
+    """Whole numbers from 0, in the same order but with none skipped."""
+    seen = np.zeros(labels.max(initial=0) + 1, dtype=bool)
+    seen[labels] = True
+    return labels.astype(np.intp) if seen.all() else (seen.cumsum() - 1)[labels]
 
 
-def ranks_of_sets(label: IntArray, rank: IntArray, *then: IntArray) -> IntArray:
-    """Each label's rank by the sorted list of its rows' ranks, and `then` by their other values.
+def distinct_values(labels: IntArray) -> IntArray:
+    """In order. They must not be negative."""
+    if (largest := labels.max()) > _SPARSEST * labels.size:
+        ordered = np.sort(labels)
+        return ordered[np.diff(ordered, prepend=-1) > 0]
+    seen = np.zeros(largest + 1, dtype=bool)
+    seen[labels] = True
+    return np.flatnonzero(seen)
+
+
+def ascending(values: NDArray[Any]) -> IntArray:
+    """An order that sorts them, with ties in any order. It is quick if they are sorted."""
+    return np.arange(values.size) if _is_sorted(values) else np.argsort(values)
+
+
+def in_order(rank: IntArray) -> IntArray:
+    """The order that sorts these ranks, and leaves ties as they are."""
+    order, largest = np.arange(rank.size), int(rank.max())
+    if _is_sorted(rank):
+        return order
+    if largest + 1 == rank.size == distinct_values(rank).size:
+        order[rank] = np.arange(rank.size)
+        return order
+    for shift in range(0, largest.bit_length(), _DIGIT.bits):
+        digit = (rank >> shift).astype(np.min_scalar_type(min(largest >> shift, _DIGIT.max)))
+        order = order[np.argsort(digit[order], kind="stable")]
+    return order
+
+
+def ranks_of_sets(label: IntArray, *keys: NDArray[Any], then: IntArray | None = None) -> IntArray:
+    """Each label's rank by the list of its rows, sorted by the keys, and `then` by other values.
 
     The arguments have an entry for each row, and the result has one for each label.
     """
-    order = np.argsort(packed(label, rank, *then))
-    sizes = np.bincount(label)
-    ends = sizes.cumsum()
-    starts = ends - sizes
-    by_lowest_row = ranks(rank[order[starts]])
+    by_lowest_row = ranks(*_lowest_row(label, keys))
     # Whole lists are slow to compare, so only those whose lowest rows tie are.
-    tied = np.flatnonzero(np.bincount(by_lowest_row)[by_lowest_row] > 1)
+    tied = np.bincount(by_lowest_row)[by_lowest_row] > 1
+    if not tied.any():
+        return by_lowest_row
+    rows = np.flatnonzero(tied[label])
+    own_label, columns = renumbered(label[rows]), [ranks(*(key[rows] for key in keys))]
+    if then is not None:
+        columns.append(then[rows])
+    order = in_order(ranks(*columns))
+    order = order[in_order(own_label[order])]
     by_all_rows = np.zeros_like(by_lowest_row)
-    by_all_rows[tied] = _ranks_of_lists([v[order] for v in (rank, *then)], starts[tied], ends[tied])
-    return ranks(packed(by_lowest_row, by_all_rows))
+    by_all_rows[tied] = _ranks_of_lists([v[order] for v in columns], np.bincount(own_label))
+    return ranks(by_lowest_row, by_all_rows)
 
 
-def _ranks_of_lists(columns: list[IntArray], starts: IntArray, ends: IntArray) -> list[int]:
-    """The rank of each span of rows, as words rank in a dictionary, by one column after another."""
+def least_by(label: IntArray, values: NDArray[Any]) -> NDArray[Any]:
+    """Each label's least value. The labels are numbered from 0, and none is skipped."""
+    least = np.full(label.max() + 1, values.max())
+    np.minimum.at(least, label, values)
+    return least
+
+
+def _lowest_row(label: IntArray, keys: tuple[NDArray[Any], ...]) -> list[NDArray[Any]]:
+    """The keys of each label's lowest row."""
+    rows, lowest = np.arange(label.size), []
+    for key in keys:
+        own = key if rows.size == key.size else key[rows]
+        lowest.append(least_by(label, own))
+        if not (is_lowest := own == lowest[-1][label]).all():
+            rows, label = rows[is_lowest], label[is_lowest]
+    return lowest
+
+
+def _ranks_of_lists(columns: list[IntArray], sizes: IntArray) -> list[int]:
+    """The rank of each run of rows, as words rank in a dictionary, by one column after another."""
     # Values are spelt from 1, so that a 0 can end each column's list.
     spelt = [(column + 1).astype(_SPELLING).tobytes() for column in columns]
     width = _SPELLING.itemsize
     end_of_list = bytes(width)
-    spans = zip((width * starts).tolist(), (width * ends).tolist(), strict=True)
+    spans = pairwise([0, *(width * sizes.cumsum()).tolist()])
     words = [end_of_list.join([text[start:end] for text in spelt]) for start, end in spans]
     rank_of = {word: rank for rank, word in enumerate(sorted(set(words)))}
     return [rank_of[word] for word in words]
 
 
-def _is_whole_up_to(values: NDArray[Any], largest: int) -> bool:
-    return bool(values.dtype.kind == "i" and values.min() >= 0 and values.max() <= largest)
+def _split_by_sorting(rank: IntArray, key: NDArray[Any]) -> IntArray:
+    """The ranks, with their ties broken by this key."""
+    order = ascending(key)
+    order = order[in_order(rank[order])]
+    rank, key = rank[order], key[order]
+    split = np.zeros_like(rank)
+    split[order[1:]] = np.cumsum((rank[1:] != rank[:-1]) | (key[1:] != key[:-1]))
+    return split
+
+
+def _is_sorted(values: NDArray[Any]) -> bool:
+    return bool((values[:-1] <= values[1:]).all())

@@ -127,8 +127,8 @@ def at_once(text: str, separator: str, width: int, places: list[int]) -> list[pa
 
 def _has_blank_row(columns: list[pa.Array]) -> bool:
     for column in columns:
-        blank = compute.equal(compute.utf8_trim_whitespace(column), "")
-        if not compute.any(blank).as_py():
+        has_empty = compute.min(compute.binary_length(column)).as_py() == 0
+        if not has_empty and not compute.any(compute.utf8_is_space(column)).as_py():
             return False
     joined = compute.binary_join_element_wise(*columns, pa.scalar(" ", pa.large_string()))
     return compute.any(compute.equal(compute.utf8_trim_whitespace(joined), "")).as_py()

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from didperm.errors import InputError
-from didperm.reading.columns import IntArray, fold_name
+from didperm.reading.columns import IntArray, are_digits, fold_name
 from didperm.settings import as_list, interacted
 from didperm.text import spell
 
@@ -20,14 +20,18 @@ Row = Sequence[Any]
 
 def named(row: Row, wanted: Sequence[Any]) -> int:
     """How many of the wanted columns a row names. It may name "a,b" or "a:b" by its parts."""
+    return _named(row, _spellings(wanted))
+
+
+def _spellings(wanted: Sequence[Any]) -> list[list[set[str]]]:
+    """For each wanted column, the sets of folded names that would name it."""
+    ways = (([name], as_list(name) or [name], interacted(name)) for name in wanted)
+    return [[set(map(fold_name, parts)) for parts in own] for own in ways]
+
+
+def _named(row: Row, spellings: list[list[set[str]]]) -> int:
     names = set(map(fold_name, row))
-    return sum(
-        any(
-            set(map(fold_name, parts)) <= names
-            for parts in ([name], as_list(name) or [name], interacted(name))
-        )
-        for name in wanted
-    )
+    return sum(any(map(names.issuperset, own)) for own in spellings)
 
 
 def filled(row: Row) -> int:
@@ -43,7 +47,11 @@ def find_header(rows: Sequence[Row], wanted: Sequence[Any]) -> int:
     head = rows[:HEAD]
     if not any(map(filled, head)):
         raise InputError("The file is empty.")
-    merits = [(named(row, wanted), min(filled(row), len(wanted))) for row in head]
+    spellings, merits = _spellings(wanted), []
+    for row in head:
+        merits.append((_named(row, spellings), min(filled(row), len(wanted))))
+        if min(merits[-1]) == len(wanted):  # None can do better.
+            break
     return merits.index(max(merits))
 
 
@@ -58,6 +66,10 @@ def frame_under(header: Row, columns: Sequence[Any], numbers: ArrayLike) -> pd.D
 def _repeats_of_header(frame: pd.DataFrame, header: Row) -> IntArray:
     """The places of the rows in which every cell spells its column's name."""
     suspects = np.arange(len(frame) if header else 0)
+    for place, name in enumerate(header):
+        cells = frame.iloc[:, place]
+        if not fold_name(name).isdigit() and are_digits(cells.iloc[:HEAD]) and are_digits(cells):
+            return suspects[:0]
     # The column with the fewest values rules out nearly every row, at the least cost.
     for place in np.argsort(frame.head(5 * HEAD).nunique().to_numpy()):
         cells = frame.iloc[:, place] if suspects.size == len(frame) else frame.iloc[suspects, place]

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import IO, Any, Self
 
+import numpy as np
+
 from didperm.errors import InputError
 from didperm.reading.formats.encodings import Codec, declared_codec, guessed_codec, is_utf8
 from didperm.reading.formats.header import HEAD
@@ -15,6 +17,8 @@ from didperm.reading.limits import check_line, check_rows
 from didperm.reading.request import Request
 
 BLOCK = 1 << 20
+_FIRST_LOOK = 1 << 14
+"""The block in which to read, where the first lines are likely to be enough."""
 _SAMPLED = 4 * BLOCK
 """The encoding is guessed from about this many bytes."""
 _MARKUP = re.compile(r"\s*<(!doctype|\?xml|html|head|body|meta|table|div|style)\b", re.IGNORECASE)
@@ -43,7 +47,7 @@ class TextFile:
         words = [*request.words, *map(str, request.labels)]
         return cls(file, declared or guessed_codec(unusual, words))
 
-    def blocks(self, first: int) -> Iterator[Block]:
+    def blocks(self, first: int, size: int | None = None) -> Iterator[Block]:
         """From line `first` on. The last block holds just the lines that could be notes."""
         self.file.seek(0)
         borrowed = io.BufferedReader(_Borrowed(self.file))
@@ -52,7 +56,7 @@ class TextFile:
         with self.codec.explained():
             for _ in islice(stream, first - 1):
                 pass
-            while text := stream.read(BLOCK):
+            while text := stream.read(size or BLOCK):
                 text = held + _cleaned(text + stream.readline())
                 if cut := _start_of_last_lines(text, TAIL):
                     yield Block(text[:cut])
@@ -60,7 +64,8 @@ class TextFile:
         yield Block(held, last=True)
 
     def lines(self, first: int) -> Iterator[str]:
-        return (line for block in self.blocks(first) for line in io.StringIO(block.text))
+        blocks = self.blocks(first, _FIRST_LOOK)
+        return (line for block in blocks for line in io.StringIO(block.text))
 
 
 class _Borrowed(io.RawIOBase):
@@ -96,7 +101,7 @@ def _survey(file: IO[bytes]) -> bytes:
     rows, rest, valid, invalid = 0, b"", bytearray(), bytearray()
     while chunk := file.read(BLOCK):
         end = b"\n" if b"\n" in chunk else b"\r"
-        rows += chunk.count(end)
+        rows += int(np.count_nonzero(np.frombuffer(chunk, dtype=np.uint8) == ord(end)))
         check_rows(rows - HEAD - TAIL, so_far=True)
         check_line(len(rest) + len(chunk.partition(end)[0]))
         whole, _, rest = (rest + chunk).rpartition(end)
@@ -123,7 +128,9 @@ def _start_of_last_lines(text: str, lines: int) -> int:
 
 def _cleaned(text: str) -> str:
     # Fixed-width exports pad with NUL, and DOS ends a file with Ctrl-Z.
-    text = text.replace("\0", "").rstrip("\x1a")
+    if "\0" in text:  # Far quicker than to replace none.
+        text = text.replace("\0", "")
+    text = text.rstrip("\x1a")
     # Files that were joined keep their byte-order marks.
     text = text.replace("\n\ufeff", "\n").lstrip("\ufeff")
     return text if text.endswith("\n") or not text else text + "\n"

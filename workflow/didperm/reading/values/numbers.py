@@ -4,13 +4,13 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import replace
 from decimal import Decimal
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from didperm.errors import InputError
 from didperm.notices import Notice, warning
@@ -100,12 +100,11 @@ def _plain_numbers(column: Column, decimal: str | None) -> FloatArray | None:
     mark = decimal or evident_decimal(column.cells.iloc[:: 1 + len(column.cells) // 200].dropna())
     if mark != "." and column.cells.str.contains(".", regex=False).any():
         return None
-    cells = column.cells.str.replace(",", ".") if mark == "," else column.cells
-    try:
-        numbers = np.array(pa.array(cells).cast(pa.float64()))
-    except pa.ArrowInvalid:
+    if mark == ",":
+        column = replace(column, cells=column.cells.str.replace(",", "."))
+    if (numbers := column.floats) is None:
         return None
-    could_be_truths = np.isin(numbers, (0, 1)).all()
+    could_be_truths = ((numbers == 0) | (numbers == 1)).all()
     return numbers if np.isfinite(numbers).all() and not could_be_truths else None
 
 

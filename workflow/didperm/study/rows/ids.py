@@ -20,6 +20,8 @@ def checked_ids(
     column: Column, time: Column, group: Column | None, notices: list[Notice]
 ) -> Column:
     """The column, once it is known whether case matters. Ids are text, so 007 is not 7."""
+    if column.is_whole:
+        return column
     notices += ([] if column.is_digits else _rounded(column)) + _lost_zeros(column)
     if not (alike := _alike(column)):
         return column

@@ -3,6 +3,7 @@
 import numpy as np
 
 from didperm.errors import InputError
+from didperm.methods.designs.panel import is_constant_in
 from didperm.methods.kernels.arrays import BoolArray, IntArray
 from didperm.settings import as_list, option
 from didperm.study.definition import TWO_WAY
@@ -38,7 +39,8 @@ def check_one_group(columns: Columns, treated: BoolArray) -> None:
 
 def _differ(inner: IntArray, outer: IntArray) -> tuple[int, int] | None:
     """Two rows that share the inner label and not the outer, if there are any."""
+    if is_constant_in(inner, outer):
+        return None
     _, first, label = np.unique(inner, return_index=True, return_inverse=True)
-    differs = outer != outer[first[label]]
-    row = int(differs.argmax())
-    return (int(first[label[row]]), row) if differs.any() else None
+    row = int(np.argmax(outer != outer[first[label]]))
+    return int(first[label[row]]), row

@@ -1,9 +1,12 @@
 """Rows that seem to have been pasted twice. They are kept, since equal rows can be real."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
+from didperm.methods.kernels.sorting import distinct_values
 from didperm.notices import Notice, warning
 from didperm.reading.columns import Column
 from didperm.reading.values.labels import shown
@@ -15,11 +18,16 @@ _SCATTER = np.uint64(0x9E3779B97F4A7C15)
 """Hashes a place. Even at the limit of rows, a false match has a chance of 3 in a million."""
 
 
-def repeated_rows(y: FloatArray, cell: IntArray, ids: Column | None) -> list[Notice]:
-    """A warning that names them. `cell` numbers each row's time and group."""
+def repeated_rows(
+    y: FloatArray, cell: IntArray, ids: Column | None, by_outcome: Callable[[], IntArray]
+) -> list[Notice]:
+    """A warning that names them. `cell` numbers each row's time and group.
+
+    `by_outcome` gives the order that sorts `y`, which is needed only if rows share a place.
+    """
     unit = ids.numbers if ids else np.zeros(y.size, dtype=np.intp)
     place = unit * (cell.max() + 1) + cell
-    if (places := _distinct(place)) == y.size or _distinct(y) == y.size:
+    if (places := distinct_values(place).size) == y.size or np.diff(y[by_outcome()]).all():
         return []
     kind = pd.factorize((y + 0.0).view(np.uint64) + _SCATTER * place.astype(np.uint64))[0]
     # Kinds are numbered as they first appear.
@@ -43,10 +51,6 @@ def repeated_rows(y: FloatArray, cell: IntArray, ids: Column | None) -> list[Not
             f"{whose}. All were counted. If they were pasted twice, delete the copies.",
         )
     ]
-
-
-def _distinct(values: FloatArray | IntArray) -> int:
-    return 1 + int(np.count_nonzero(np.diff(np.sort(values))))
 
 
 def _varied(y: FloatArray, suspects: BoolArray, block: IntArray) -> BoolArray:

@@ -45,6 +45,9 @@ def total_rows(columns: Iterable[Column], study: Study, notices: list[Notice]) -
 def _totals(column: Column, names: set[str]) -> dict[Any, Any]:
     """The values that mean a total, each with its label: "Total", or "A Total" beside "A"."""
     words = column if column.value_labels else column.take(column.wordy)
+    # One search of all the names is far quicker than a match with each.
+    if not column.value_labels and not re.search(_WORD, "\n".join(words.keys)):
+        return {}
     matches = [
         (value, label, match)
         for value, label in zip(words.values, shown(words), strict=True)

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from didperm.errors import InputError, Undefined
-from didperm.methods.designs.panel import Panel, renumbered
+from didperm.methods.designs.panel import Panel
 from didperm.methods.estimators.regression.model import Regression
 from didperm.methods.kernels.arrays import BoolArray, IntArray
+from didperm.methods.kernels.sorting import distinct_values, renumbered
 from didperm.notices import Notice, unsafe
 from didperm.settings import option
 from didperm.study.observations import Rows
@@ -24,12 +25,12 @@ def attrition(
     `adjusted` has the estimate's weights and covariates, if any, in the order of `rows`.
     """
     sizes, times = np.bincount(cluster), len(rows.periods.times)
-    pairs = np.sort(cluster * times + rows.periods.rank)
-    distinct_pairs = pairs[np.diff(pairs, prepend=-1) > 0]
-    lacking = int((np.bincount(distinct_pairs // times) < times).sum())
+    pairs = distinct_values(cluster * times + rows.periods.rank)
+    if not (lacking := int((np.bincount(pairs // times) < times).sum())):
+        return []
     treated_rows = np.bincount(cluster, rows.treated)
     in_both_groups = (treated_rows > 0) & (treated_rows < sizes)
-    if not lacking or in_both_groups.any() or sizes.max() == 1:
+    if in_both_groups.any() or sizes.max() == 1:
         return []
     try:
         model = Regression(_as_units(rows, cluster, sizes[cluster] > 1, adjusted))

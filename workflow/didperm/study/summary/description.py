@@ -29,8 +29,10 @@ def reading(rows: Rows, study: Study) -> str:
             return f"Doses: {doses}, from {source.name!r}. Times: {times}."
         return f"Starts: from {source.name!r}. {_never(rows.never)}Times: {times}."
     group = rows.columns["group"]
+    is_treated = np.bincount(group.codes, treated) > 0
     groups: list[Sequence[Any]] = [[name] for name in study.wide or ()] or [
-        distinct(sorted(shown(group.take(own)), key=spell)) for own in (treated, ~treated)
+        distinct(sorted(compress(shown(group), own), key=spell))
+        for own in (is_treated, ~is_treated)
     ]
     return (
         f"Treated: {listing(groups[0], _LISTED)}. Control: {listing(groups[1], _LISTED)}. "

@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from didperm.errors import InputError
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
+from didperm.methods.kernels.sorting import least_by
 from didperm.notices import Notice, note, warning
 from didperm.reading.columns import Column
 from didperm.reading.formats.stata import stata_date
@@ -67,7 +67,7 @@ def starts_from_times(
     placer = Placer(timeline, values, name, marks, study.date_order, are_starts=True)
     places = _places(column, placer)
     value_of_row = np.full(unit.size, len(values))  # One past the values stands for a blank.
-    value_of_row[~blank] = column.spread(range(len(values)))
+    value_of_row[~blank] = column.codes
     if _zero_stands_before_starts(column, places, value_of_row, unit):
         del places[column.keys.index("0")]
     for at in places:
@@ -76,10 +76,10 @@ def starts_from_times(
 
     firsts = [places[at].first if at in places else never for at in range(len(values) + 1)]
     start = np.array(firsts)[value_of_row]
-    unfilled = ~np.isin(value_of_row, list(places))
+    unfilled = np.array([at not in places for at in range(len(firsts))])[value_of_row]
     start = _one_for_each_unit(columns, start, unfilled, unit, rank, notices)
 
-    units = _units_by_value(value_of_row[start == never], unit[start == never])
+    units = _units_by_value(value_of_row, unit, start == never)
     notices += doubtful_starts(column, places, placer, stray, units)
     if "0" in timeline.spelt and "0" in column.keys and not units:
         said = (
@@ -97,13 +97,17 @@ def starts_from_times(
 def _periods_late(places: dict[int, Place], value_of_row: IntArray, unit: IntArray) -> FloatArray:
     """For each row, how long after the last time its unit starts. Infinite if it does not."""
     late = {at: place.periods_late for at, place in places.items() if place.periods_late}
-    of_row = pd.Series(value_of_row).map(late).fillna(math.inf)
-    return of_row.groupby(unit).transform("min").to_numpy(dtype=np.float64)
+    of_value = np.array([late.get(at, math.inf) for at in range(value_of_row.max() + 1)])
+    return least_by(unit, of_value[value_of_row])[unit]
 
 
-def _units_by_value(value_of_row: IntArray, unit: IntArray) -> Counter[int]:
-    """How many units have each value. One that has a value in only some rows counts under it."""
-    return Counter(pd.Series(value_of_row).groupby(unit, sort=False).min().tolist())
+def _units_by_value(value_of_row: IntArray, unit: IntArray, never: BoolArray) -> Counter[int]:
+    """How many units that are `never` treated have each value.
+
+    One that has a value in only some rows counts under it.
+    """
+    units = np.bincount(least_by(unit, value_of_row)[least_by(unit, never * 1) == 1])
+    return Counter({at: number for at, number in enumerate(units.tolist()) if number})
 
 
 def _as_the_times_are(column: Column, timeline: Timeline) -> list[Any]:
@@ -184,10 +188,9 @@ def _one_for_each_unit(
     notices: list[Notice],
 ) -> IntArray:
     """A unit's rows must agree, but those before its start need not be filled in."""
-    earliest = np.full(unit.max() + 1, start.max())
-    np.minimum.at(earliest, unit, start)
-    differs = start != earliest[unit]
-    filled_late = differs & unfilled & (rank < earliest[unit])
+    earliest = least_by(unit, start)[unit]
+    differs = start != earliest
+    filled_late = differs & unfilled & (rank < earliest)
     name = columns["first_treated"].name
     if (wrong := differs & ~filled_late).any():
         row = int(wrong.argmax())
@@ -205,4 +208,4 @@ def _one_for_each_unit(
         units = count(np.unique(unit[filled_late]).size, "unit")
         said = f"For {units}, {name!r} is filled in only once treatment has started."
         notices.append(note("starts_filled_late", said))
-    return earliest[unit]
+    return earliest

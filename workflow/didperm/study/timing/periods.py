@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
+from didperm.methods.kernels.sorting import renumbered
 from didperm.reading.columns import Column
 from didperm.text import spell
 
@@ -44,12 +45,13 @@ class Periods:
 
     def take(self, rows: BoolArray) -> tuple[Self, IntArray]:
         """The periods of these rows, and the place that each of their times had."""
-        seen = np.flatnonzero(np.bincount(self.rank[rows]))
+        rank = self.rank[rows]
+        seen = np.flatnonzero(np.bincount(rank))
         periods = replace(
             self,
             times=[self.times[place] for place in seen],
             post=self.post[seen],
-            rank=np.searchsorted(seen, self.rank[rows]),
+            rank=renumbered(rank),
             positions=None if self.positions is None else self.positions[seen],
         )
         return periods, seen

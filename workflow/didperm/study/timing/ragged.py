@@ -1,6 +1,7 @@
 """Times that the units do not share."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import compress
 from typing import Self
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from didperm.errors import InputError
 from didperm.methods.kernels.arrays import BoolArray, IntArray
+from didperm.methods.kernels.sorting import distinct_values
 from didperm.notices import Notice, warning
 from didperm.settings import option
 from didperm.study.timing.periods import Periods
@@ -23,24 +25,26 @@ _FEWEST_TO_STAND_OUT = 4
 
 @dataclass(frozen=True, eq=False)
 class Attendance:
-    """Each pair of a unit and a time at which it has a row."""
+    """Which units have a row at which times."""
 
-    unit: IntArray
-    rank: IntArray
+    seen: IntArray
+    """Each pair of them, as unit × times + the time's rank."""
     units_at: IntArray
     """For each time."""
 
     @classmethod
     def of(cls, unit: IntArray, rank: IntArray) -> Self:
         times = rank.max() + 1
-        pairs = np.sort(unit * times + rank)
-        unit, rank = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], times)
-        return cls(unit, rank, np.bincount(rank))
+        seen = distinct_values(unit * times + rank)
+        # Where no pair comes twice, the rows can be counted as they are.
+        return cls(seen, np.bincount(rank if seen.size == rank.size else seen % times))
 
-    @property
+    @cached_property
     def usual(self) -> float:
         """How many units share the time of the median row."""
-        return float(np.median(self.units_at[self.rank]))
+        sizes = np.sort(self.units_at)
+        middle = [(self.seen.size - 1) // 2, self.seen.size // 2]
+        return float(sizes[np.searchsorted(sizes.cumsum(), middle, side="right")].mean())
 
     @property
     def stray(self) -> BoolArray:
@@ -51,11 +55,11 @@ class Attendance:
 
     def check_shared(self, name: str) -> None:
         """Period effects would fit most rows exactly, and few changes would have a control."""
-        alone, times = self.units_at[self.rank] == 1, self.units_at.size
-        if alone.mean() > 0.5 and np.bincount(self.unit).max() <= times / 2:
+        alone, times = np.count_nonzero(self.units_at == 1), self.units_at.size
+        if alone > self.seen.size / 2 and np.bincount(self.seen // times).max() <= times / 2:
             raise InputError(
                 f"Nearly every row has a time of its own: column {name!r} has {times:,} different "
-                f"times, and no two units share {alone.sum():,} of them. Units can be compared "
+                f"times, and no two units share {alone:,} of them. Units can be compared "
                 f"only at the same times. {USE_THE_WAVE}"
             )
 
@@ -63,7 +67,7 @@ class Attendance:
 def ragged_times(name: str, periods: Periods, unit: IntArray, treated: BoolArray) -> list[Notice]:
     """Warnings that name them. `treated` marks the rows of the ever treated."""
     attendance = Attendance.of(unit, periods.rank)
-    units = np.count_nonzero(np.bincount(attendance.unit))
+    units = distinct_values(unit).size
     if attendance.usual < _HARDLY_ANY * units:
         said = (
             f"The usual time in {name!r} has only {attendance.usual:,.0f} of the {units:,} units, "
