@@ -19,6 +19,7 @@ def places_among_distinct(items):
         [-3, 0, 2**62],
         [-0.5, -0.0, 0.0, 1e300],
         [False, True],
+        ["a", "B", "ab"],
     ],
 )
 def test_rows_rank_as_their_tuples_do(values):

@@ -23,11 +23,11 @@ def ranks(*keys: NDArray[Any]) -> IntArray:
     for key in keys:
         if distinct >= rows:  # No ties are left to break.
             break
-        low, high = key.min().item(), key.max().item()
-        if low == high:
+        if (key == key[0]).all():
             continue
-        if key.dtype.kind == "i" and low >= 0 and distinct * (high + 1) <= _SPARSEST * rows:
-            rank = renumbered(key if distinct == 1 else rank * (high + 1) + key)
+        is_whole = key.dtype.kind == "i" and key.min() >= 0
+        if is_whole and distinct * (base := int(key.max()) + 1) <= _SPARSEST * rows:
+            rank = renumbered(key if distinct == 1 else rank * base + key)
         else:
             rank = _split_by_sorting(rank, key)
         distinct = int(rank.max()) + 1
