@@ -134,7 +134,7 @@ def test_the_events_are_the_same_however_many_share_the_work(monkeypatch):
     study, settings, _ = case("more clusters than columns", 0)
     together = impute(study, **settings).events_frame()
     monkeypatch.setattr(model, "_NUMBERS_FOR_EVENTS", 1)
-    monkeypatch.setattr(effects, "_CLUSTERS_AT_ONCE", 5)
+    monkeypatch.setattr(effects, "_KINDS_AT_ONCE", 5)
     pd.testing.assert_frame_equal(impute(study, **settings).events_frame(), together)
 
 

@@ -40,10 +40,10 @@ class Lines:
     @classmethod
     def of(cls, model: Model, theta: Contrast, deltas: Sequence[Sum]) -> Self:
         """Each Δ is a target of the effects of θ."""
-        effects, gram = theta.effects, theta.effects.gram
+        effects = theta.effects
 
         def squared_length(contrast: Contrast) -> float:
-            return float(contrast.coefficients @ gram @ contrast.coefficients)
+            return float(effects.times_gram(contrast.coefficients) @ contrast.coefficients)
 
         lengths = np.sqrt([squared_length(Contrast(effects, delta)) for delta in deltas])
         lengths /= np.sqrt(squared_length(theta))
@@ -74,7 +74,7 @@ class Lines:
 
 
 def _jackknifed(model: Model, points: list[Contrast]) -> Iterator[Jackknifed]:
-    numbers = model.panel.cluster_rows.size * points[0].coefficients.size
+    numbers = points[0].effects.copies.size * points[0].coefficients.size
     at_once = max(1, _NUMBERS_AT_ONCE // numbers)
     for first in steps(range(0, len(points), at_once)):
         yield from jackknifed(model, points[first : first + at_once])

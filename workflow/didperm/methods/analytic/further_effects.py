@@ -56,11 +56,16 @@ class Jackknifed:
 
 def jackknifed(model: Model, contrasts: Sequence[Contrast]) -> list[Jackknifed]:
     """Of contrasts that are defined, and of the same effects."""
+    if not contrasts:
+        return []
+    effects = contrasts[0].effects
+    y = effects.reduce(model.observed)
+    sums = effects.sums(y)
     return [
         Jackknifed(
             model,
-            estimate=contrast.estimates(model.observed).item(),
-            moves=jackknife.moves(model.observed)[0],
+            estimate=(sums @ contrast.coefficients).item(),
+            moves=jackknife.moves_from(y, sums)[0],
             df=jackknife.df,
             scale=jackknife.scale,
             treated_clusters=contrast.treated_clusters,

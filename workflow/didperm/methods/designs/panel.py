@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from didperm.methods.designs.event_time import EventClock
+from didperm.methods.designs.pools import Pools
 from didperm.methods.designs.sample import check_outcome
 from didperm.methods.designs.unit_means import UnitMeans
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
@@ -222,6 +223,11 @@ class Panel:
             start=self.start[self.unit_rows],
             cluster=self.cluster[self.unit_rows],
         )
+
+    @cached_property
+    def pools(self) -> Pools:
+        means = self.unit_means
+        return Pools.of_single_units(means) if self.covariates else Pools.of(means)
 
     @cached_property
     def cohort_weights(self) -> FloatArray:

@@ -39,9 +39,10 @@ class Cells:
 
     def of_rows(self, panel: Panel) -> IntArray:
         """(n,) the place of each row's cell among these, or −1."""
-        place = np.full((panel.periods + 1, panel.periods), -1)
-        place[self.start, self.period] = np.arange(len(self))
-        return place[panel.start, panel.period]
+        place = np.full((panel.starts.size + 1, panel.periods), -1)
+        place[self.cohort, self.period] = np.arange(len(self))
+        cohort = np.searchsorted(panel.starts, np.arange(panel.periods + 1))
+        return place[cohort[panel.start], panel.period]
 
     def take(self, chosen: BoolArray) -> Self:
         return type(self)(**{name: values[chosen] for name, values in vars(self).items()})

@@ -9,12 +9,15 @@ where the means are the cohort's and the sums are the controls'. That is the coh
 A subclass may name a second group, whose mean residual is taken off. So the basis has M + K columns
 for each cell: the weights of each of those M groups, and w·x for the controls' regression.
 
-Shapes are given with U units, T periods, P cells, K regressors, G clusters and R outcomes.
+Alike units are taken together, and alike clusters are worked out once: see pools.py. Shapes are
+given with B pools of Q patterns, G clusters of H kinds, P cells, T periods that those use,
+K regressors and R outcomes.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import ClassVar
 
 import numpy as np
@@ -23,18 +26,22 @@ from scipy import sparse
 from didperm.errors import InputError
 from didperm.methods.designs.outcomes import PanelOutcomes
 from didperm.methods.designs.panel import Panel
-from didperm.methods.designs.unit_means import UnitMeans
+from didperm.methods.designs.pools import Pools
 from didperm.methods.estimators.base_covariates import BaseCovariates
 from didperm.methods.estimators.cohort_cells import Cells
 from didperm.methods.estimators.effects import Effects, LeftOut, has_others
 from didperm.methods.kernels.arrays import MAX_NUMBERS, BoolArray, FloatArray, IntArray
 from didperm.methods.kernels.orthonormal import COLLINEAR, inverse, orthonormal
+from didperm.settings import option
 
 _MISS = 1e-6
 """In standard deviations. A covariate's mean that is missed by more is not matched."""
 _TREATED = 0
 """The cohort's place among the groups, and among a cell's columns of the basis."""
 _GROUP_SIGNS = np.array([1.0, -1.0])
+_CACHED_NUMBERS = 1 << 17
+_SMALL_GRAM = 512
+"""With up to so many columns, F′F is always formed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +58,24 @@ class Comparisons(Effects):
     """M"""
 
     def __post_init__(self) -> None:
-        units, columns = self._means.start.size, len(self.cells) * self._width
-        if max(units * max(columns, self.panel.periods), columns**2) > MAX_NUMBERS:
+        units, periods = self.panel.unit_rows.size, self.panel.periods
+        if units * periods > MAX_NUMBERS:
             raise InputError(
-                f"{units:,} units in {len(self.cells):,} pairs of a cohort and a period are too "
-                "many. Use coarser times, fewer covariates, or the regression estimator."
+                f"{units:,} units in {periods:,} periods are too many: the limit is "
+                f"{MAX_NUMBERS:,} units times periods. Use coarser times, or the regression "
+                "estimator."
             )
+        patterns = self.pools.start.size
+        if len(self.cells) > (most := MAX_NUMBERS // (patterns * self._width)):
+            raise InputError(
+                f"{len(self.cells):,} pairs of a cohort and a period are too many: these "
+                f"{units:,} units allow {most:,}. Use a {option('window')} that ends sooner, "
+                "coarser times, fewer covariates, or the regression estimator."
+            )
+
+    @property
+    def pools(self) -> Pools:
+        return self.panel.pools
 
     def roles(self, start: IntArray) -> tuple[BoolArray, BoolArray]:
         """(·, P) whether those with each start are a cell's treated, and its controls."""
@@ -69,23 +88,23 @@ class Comparisons(Effects):
 
     @cached_property
     def weight(self) -> FloatArray:
-        """(U, P) w, which is zero unless the unit is seen in both periods."""
-        weight = self._means.weight
+        """(Q, P) w, which is zero unless the unit is seen in both periods."""
+        weight = self.pools.weight
         return weight[:, self.cells.base] * (weight[:, self.cells.period] > 0)
 
     @cached_property
     def treated_weight(self) -> FloatArray:
-        """(U, P) w, for the cohort alone."""
-        return self.weight * self.roles(self._means.start)[0]
+        """(Q, P) w, for the cohort alone."""
+        return self.weight * self.roles(self.pools.start)[0]
 
     @cached_property
     def control_weight(self) -> FloatArray:
-        """(U, P) w, for the controls alone."""
-        return self.weight * self.roles(self._means.start)[1]
+        """(Q, P) w, for the controls alone."""
+        return self.weight * self.roles(self.pools.start)[1]
 
     @property
     def group_weights(self) -> list[FloatArray]:
-        """(U, P) for each of the M groups."""
+        """(Q, P) for each of the M groups."""
         return [self.treated_weight]
 
     @property
@@ -93,10 +112,10 @@ class Comparisons(Effects):
         """K, the constant among them."""
         return 1 if self.covariates is None else self.covariates.x.shape[2]
 
-    def x(self, cell: int | slice = slice(None)) -> FloatArray:
-        """(U, P, K), or (U, K) of one cell."""
+    def x(self, cell: int | IntArray | slice = slice(None)) -> FloatArray:
+        """(Q, P, K), or (Q, K) of one cell."""
         if self.regressors == 1:
-            return np.broadcast_to(1.0, (*self.weight[:, cell].shape, 1))
+            return np.broadcast_to(1.0, (len(self.weight), *self.cells.cohort[cell].shape, 1))
         assert self.covariates is not None
         return self.covariates.x[:, self.cells.cohort[cell]]
 
@@ -112,10 +131,14 @@ class Comparisons(Effects):
     def event(self) -> IntArray:
         return self.cells.event
 
+    @property
+    def cluster_kinds(self) -> IntArray:
+        return self.pools.cluster_kinds
+
     @cached_property
     def cluster_sizes(self) -> FloatArray:
         estimable = self._cell_coefficients[:, _TREATED] > 0
-        return self._means.sum_by_cluster(self._basis[..., _TREATED]) * estimable
+        return self.pools.sum_by_kind(self._basis[..., _TREATED]) * estimable
 
     @property
     def sizes_without(self) -> FloatArray:
@@ -127,49 +150,61 @@ class Comparisons(Effects):
         first = np.arange(cells + 1) * self._width
         return sparse.csr_array((values, np.arange(values.size), first))
 
-    @property
+    @cached_property
     def gram(self) -> FloatArray:
-        columns = self._basis.reshape(len(self._basis), -1).T
-        gram = np.zeros((len(columns), len(columns)))
-        for period in np.flatnonzero(self._signs.any(axis=0)):
-            signs = self._signs[:, period].repeat(self._width)
-            touching = np.flatnonzero(signs)
-            part = columns[touching] * np.sqrt(self._means.variance[:, period])
-            part *= signs[touching, None]
-            gram[np.ix_(touching, touching)] += part @ part.T
+        gram = np.zeros((self.coefficients.shape[1],) * 2)
+        for columns, on_shocks in self._by_period():
+            gram[np.ix_(columns, columns)] += on_shocks @ on_shocks.T
         return gram
 
+    def times_gram(self, coefficients: FloatArray) -> FloatArray:
+        """With many cells to a pattern, going by way of the means is cheaper than forming F′F."""
+        if coefficients.shape[-1] <= max(4 * len(self._basis), _SMALL_GRAM):
+            return super().times_gram(coefficients)
+        by_column = np.ascontiguousarray(coefficients.reshape(-1, coefficients.shape[-1]).T)
+        products = np.zeros(by_column.shape)
+        for columns, on_shocks in self._by_period():
+            products[columns] += on_shocks @ (on_shocks.T @ by_column[columns])
+        return products.T.reshape(coefficients.shape)
+
     def on_rows(self, coefficients: FloatArray) -> FloatArray:
-        return self._means.on_rows(self._on_changes(coefficients) @ self._signs)
+        on_means = np.zeros((*coefficients.shape[:-1], *self.pools.weight.shape))
+        on_means[..., self._periods] = self._on_means(self._on_changes(coefficients))
+        return self.pools.units.on_rows(self.pools.on_units(on_means))
 
     def reduce(self, outcomes: PanelOutcomes) -> FloatArray:
-        """(R, U, P) the changes Δ."""
-        means = outcomes.unit_means
-        return means[..., self.cells.period] - means[..., self.cells.base]
+        """(R, B, T) the pools' means."""
+        return self.pools.means(outcomes.unit_means.take(self._periods, axis=2))
+
+    def changes(self, means: FloatArray) -> FloatArray:
+        """(·, T) to (·, P)"""
+        period, base = self._ends
+        return means.take(period, axis=-1) - means.take(base, axis=-1)
 
     def sums(self, y: FloatArray) -> FloatArray:
-        by_cell = y.transpose(2, 0, 1) @ self._basis.transpose(1, 0, 2)
+        changes = self.changes(self.pools.sum_by_pattern(y))
+        by_cell = changes.transpose(2, 0, 1) @ self._basis.transpose(1, 0, 2)
         return by_cell.transpose(1, 0, 2).reshape(len(y), -1)
 
     def own_parts(self, y: FloatArray, coefficients: FloatArray) -> FloatArray:
-        by_unit = np.einsum("rup,up->ru", y, self._on_own_changes(coefficients))
-        return self._means.sum_by_cluster(by_unit, axis=1)
+        return self.pools.sum_by_cluster(self._weighted(y, self._on_own_changes(coefficients)))
 
     def scores(self, y: FloatArray, shares: FloatArray) -> FloatArray:
-        return self._means.sum_by_cluster(self.unit_scores(y, shares), axis=1)
+        return self.pools.sum_by_cluster(self.pool_scores(y, shares))
 
-    def unit_scores(self, y: FloatArray, shares: FloatArray) -> FloatArray:
-        """(R, U) each change's weight times its residual, less its group's mean residual."""
+    def pool_scores(self, y: FloatArray, shares: FloatArray) -> FloatArray:
+        """(R, B) each change's weight times its residual, less its group's mean residual."""
         groups, slopes = slice(self.groups), self.slopes(y)
         on_changes = self._on_changes(shares @ self.coefficients)
         on_slopes = (on_changes[..., None] * self.x()).reshape(len(on_changes), -1)
-        by_unit = np.einsum("rup,up->ru", y, on_changes) - slopes.reshape(len(y), -1) @ on_slopes.T
+        fitted = slopes.reshape(len(y), -1) @ on_slopes.T
 
         sums = self.sums(y).reshape(len(y), len(self.cells), -1)[..., groups]
         residual_sums = sums - np.einsum("pmk,rpk->rpm", self._moments[:, groups], slopes)
         per_weight = self._cell_coefficients[:, groups]
         on_weights = shares[:, None] * per_weight * residual_sums * np.abs(per_weight)
-        return by_unit - np.tensordot(on_weights, self._basis[..., groups], ((1, 2), (1, 2)))
+        fitted += np.tensordot(on_weights, self._basis[..., groups], ((1, 2), (1, 2)))
+        return self._weighted(y, on_changes) - fitted[:, self.pools.pattern]
 
     def slopes(self, y: FloatArray) -> FloatArray:
         """(R, P, K) β"""
@@ -184,23 +219,33 @@ class Comparisons(Effects):
         return LeftOut.in_chunks(coefficients, own_products)
 
     @property
-    def _means(self) -> UnitMeans:
-        return self.panel.unit_means
-
-    @property
     def _width(self) -> int:
         """M + K"""
         return self.groups + self.regressors
 
     @cached_property
-    def _signs(self) -> FloatArray:
-        """(P, T) each cell's change, as weights on the periods."""
-        periods = np.eye(self.panel.periods)
-        return periods[self.cells.period] - periods[self.cells.base]
+    def _periods(self) -> IntArray:
+        """(T,) those that a cell uses."""
+        return np.union1d(self.cells.period, self.cells.base)
+
+    @cached_property
+    def _ends(self) -> IntArray:
+        """(2, P) the places among those of each cell's period and base."""
+        return np.searchsorted(self._periods, [self.cells.period, self.cells.base])
+
+    @cached_property
+    def _signs(self) -> sparse.csr_array:
+        """(T, P) each cell's change, as weights on the periods."""
+        return differences(self._ends, self._periods.size).T.tocsr()
+
+    @cached_property
+    def _variance(self) -> FloatArray:
+        """(Q, T)"""
+        return self.pools.variance[:, self._periods]
 
     @cached_property
     def _basis(self) -> FloatArray:
-        """(U, P, M + K) as weights on the changes."""
+        """(Q, P, M + K) as weights on the changes."""
         basis = np.empty((*self.weight.shape, self._width))
         for group, weight in enumerate(self.group_weights):
             basis[..., group] = weight
@@ -210,7 +255,8 @@ class Comparisons(Effects):
     @cached_property
     def _moments(self) -> FloatArray:
         """(P, M + K, K) each group's Σ w·x, then the controls' Σ w·x·x′."""
-        return self._basis.transpose(1, 2, 0) @ self.x().transpose(1, 0, 2)
+        of_all = self._basis * self.pools.copies[:, None, None]
+        return of_all.transpose(1, 2, 0) @ self.x().transpose(1, 0, 2)
 
     @property
     def _has_groups(self) -> BoolArray:
@@ -224,13 +270,37 @@ class Comparisons(Effects):
 
     @cached_property
     def _cell_coefficients_without(self) -> FloatArray:
-        """(G, P, M + K) without each cluster."""
+        """(H, P, M + K) without one cluster of each kind."""
         without = np.zeros((len(self.cluster_sizes), *self._cell_coefficients.shape))
-        for cell in np.flatnonzero(self.estimable).tolist():
-            own = self._means.sum_by_cluster(self._basis[:, cell, :, None] * self.x(cell)[:, None])
-            has_groups = np.all(has_others(own[:, : self.groups + 1, 0]), axis=1)
-            without[:, cell] = _coefficients(self._moments[cell] - own, has_groups)
+        estimable = np.flatnonzero(self.estimable)
+        at_once = max(1, _CACHED_NUMBERS // (len(self._basis) * self._moments[0].size))
+        for first in range(0, estimable.size, at_once):
+            cells = estimable[first : first + at_once]
+            own = self._basis[:, cells, :, None] * self.x(cells)[:, :, None]
+            own = self.pools.sum_by_kind(own)
+            has_groups = has_others(own[..., : self.groups + 1, 0], self.copies).all(axis=-1)
+            without[:, cells] = _coefficients(self._moments[cells] - own, np.asarray(has_groups))
         return without
+
+    def _by_period(self) -> Iterator[tuple[IntArray, FloatArray]]:
+        """The columns that use a period, and their weights on its errors of variance 1: (·, Q)."""
+        signs, width = self._signs, self._width
+        basis = np.ascontiguousarray(self._basis.reshape(len(self._basis), -1).T)
+        spread = np.sqrt(self._variance.T * self.pools.copies)
+        columns = (signs.indices[:, None] * width + np.arange(width)).ravel()
+        of_columns = signs.data.repeat(width)[:, None]
+        for period, (first, end) in enumerate(pairwise(signs.indptr * width)):
+            own = columns[first:end]
+            yield own, basis[own] * spread[period] * of_columns[first:end]
+
+    def _on_means(self, on_changes: FloatArray) -> FloatArray:
+        """(·, P) to (·, T)"""
+        on_means = self._signs @ on_changes.reshape(-1, len(self.cells)).T
+        return on_means.T.reshape(*on_changes.shape[:-1], -1)
+
+    def _weighted(self, y: FloatArray, on_changes: FloatArray) -> FloatArray:
+        """(R, B) each pool's changes, by the (Q, P) weights of its pattern."""
+        return np.einsum("rbt,bt->rb", y, self._on_means(on_changes)[self.pools.pattern])
 
     def _on_changes(self, coefficients: FloatArray) -> FloatArray:
         """(·, r) to weights on the changes: (·, U, P)."""
@@ -238,20 +308,27 @@ class Comparisons(Effects):
         return np.einsum("upk,...pk->...up", self._basis, by_cell)
 
     def _on_own_changes(self, coefficients: FloatArray) -> FloatArray:
-        """The same, where each cluster has its own coefficients: (G, r) to (U, P)."""
-        by_unit = coefficients[self._means.cluster].reshape(self._basis.shape)
-        return np.einsum("upk,upk->up", self._basis, by_unit)
+        """The same, where each kind of cluster has its own coefficients: (H, r) to (Q, P)."""
+        by_pattern = coefficients[self.pools.kind].reshape(self._basis.shape)
+        return np.einsum("upk,upk->up", self._basis, by_pattern)
 
     def _own_products(self, coefficients: FloatArray) -> FloatArray:
-        """(G, r) F_g′F_g·b, by way of the weights that b gives the cluster's own means."""
-        on_means = self._on_own_changes(coefficients) @ self._signs
-        with_changes = (on_means * self._means.variance) @ self._signs.T
-        products = self._means.sum_by_cluster(self._basis * with_changes[..., None])
+        """(H, r) F_g′F_g·b, by way of the weights that b gives the cluster's own means."""
+        on_means = self._on_means(self._on_own_changes(coefficients))
+        with_changes = self.changes(on_means * self._variance)
+        products = self.pools.sum_by_kind(self._basis * with_changes[..., None])
         return products.reshape(coefficients.shape)
 
 
+def differences(ends: IntArray, columns: int) -> sparse.csr_array:
+    """A row for each of (2, ·) pairs of columns, with 1 in the first and −1 in the second."""
+    rows = ends.shape[1]
+    entries = np.tile([1.0, -1.0], rows), ends.T.ravel(), 2 * np.arange(rows + 1)
+    return sparse.csr_array(entries, shape=(rows, columns))
+
+
 def _orthonormal(controls: FloatArray) -> FloatArray:
-    return orthonormal(controls, COLLINEAR * np.abs(controls[:, :1, 0]))
+    return orthonormal(controls, COLLINEAR * np.abs(controls[..., :1, 0]))
 
 
 def can_predict(control_xx: FloatArray, solved: FloatArray, treated_x: FloatArray) -> BoolArray:
@@ -268,15 +345,16 @@ def _coefficients(moments: FloatArray, has_groups: BoolArray) -> FloatArray:
 
     A group's mean residual has 1/Σw on its own sum, and −(Σ w·x·x′)⁻¹x̄ on the controls' sums.
     """
-    group_x, control_xx = np.split(moments, [-moments.shape[2]], axis=1)
+    group_x, control_xx = np.split(moments, [-moments.shape[-1]], axis=-2)
     solved, totals = _solved(control_xx, group_x), group_x[..., 0]
-    estimable = has_groups & can_predict(control_xx, solved[:, _TREATED], group_x[:, _TREATED])
-    estimable &= (totals > 0).all(axis=1)  # What is left without a cluster can be lost to rounding.
-    totals = np.where(estimable[:, None], totals, np.inf) * _GROUP_SIGNS[: totals.shape[1]]
-    return np.hstack([1 / totals, -(solved / totals[..., None]).sum(axis=1)])
+    predicted = can_predict(control_xx, solved[..., _TREATED, :], group_x[..., _TREATED, :])
+    # What is left without a cluster can be lost to rounding.
+    estimable = has_groups & predicted & (totals > 0).all(axis=-1)
+    totals = np.where(estimable[..., None], totals, np.inf) * _GROUP_SIGNS[: totals.shape[-1]]
+    return np.concatenate([1 / totals, -(solved / totals[..., None]).sum(axis=-2)], axis=-1)
 
 
 def _solved(control_xx: FloatArray, group_x: FloatArray) -> FloatArray:
-    """(P, M, K) (Σ w·x·x′)⁻¹ times each group's Σ w·x."""
+    """(·, M, K) (Σ w·x·x′)⁻¹ times each group's Σ w·x."""
     basis = _orthonormal(control_xx)
-    return np.einsum("pij,pmj->pmi", basis, np.einsum("pij,pmi->pmj", basis, group_x))
+    return np.einsum("...ij,...mj->...mi", basis, np.einsum("...ij,...mi->...mj", basis, group_x))

@@ -1,6 +1,7 @@
 """One mean of an estimator's effects, with all that a test needs of it.
 
-Shapes are given with R outcomes, n rows, G clusters, and a basis of r columns: see effects.py.
+Shapes are given with R outcomes, n rows, G clusters of H kinds, and a basis of r columns: see
+effects.py.
 """
 
 from collections.abc import Sequence
@@ -44,7 +45,8 @@ class Contrast:
 
     @property
     def treated_clusters(self) -> int:
-        return int(self.effects.cluster_sizes[:, self.shares != 0].any(axis=1).sum())
+        effects = self.effects
+        return int(effects.copies @ effects.cluster_sizes[:, self.shares != 0].any(axis=1))
 
     def estimates(self, outcomes: PanelOutcomes) -> FloatArray:
         """(R,)"""
@@ -57,7 +59,7 @@ class Contrast:
         if self.shares.size == 1:
             return through_effects
         gradient = self.target.gradient(effects.sizes, effects.values(y))
-        return through_effects + gradient @ effects.cluster_sizes.T
+        return through_effects + (gradient @ effects.cluster_sizes.T)[:, effects.cluster_kinds]
 
     @cached_property
     def jackknife(self) -> "Jackknife":
@@ -72,7 +74,7 @@ class Jackknife:
     in_full: FloatArray
     """(r,) the contrast's coefficients. Holding the contrast would make a cycle, freed late."""
     coefficients: FloatArray
-    """(G, r) NaN where no estimate is left."""
+    """(H, r) NaN where no estimate is left."""
     df: float
     scale: float
     """Hansen's K and a. NaN too where one cluster outweighs the rest a millionfold."""
@@ -80,14 +82,16 @@ class Jackknife:
     def moves(self, outcomes: PanelOutcomes) -> FloatArray:
         """(R, G) how far leaving out each cluster moves the estimate."""
         y = self.effects.reduce(outcomes)
-        on_all_rows = self.effects.sums(y) @ (self.coefficients - self.in_full).T
-        return on_all_rows - self.effects.own_parts(y, self.coefficients)
+        return self.moves_from(y, self.effects.sums(y))
+
+    def moves_from(self, y: FloatArray, sums: FloatArray) -> FloatArray:
+        """The same from the reduced outcomes and their sums, which contrasts can share."""
+        effects, on_all_rows = self.effects, sums @ (self.coefficients - self.in_full).T
+        return on_all_rows[:, effects.cluster_kinds] - effects.own_parts(y, self.coefficients)
 
 
 def jackknives(contrasts: Sequence[Contrast]) -> list[Jackknife]:
     """Of contrasts of the same effects, which share the work of fitting without each cluster."""
-    if not contrasts:
-        return []
     effects = contrasts[0].effects
     sizes = effects.sizes_without
     shares = np.array([contrast.target.shares(sizes) for contrast in contrasts])
@@ -96,10 +100,10 @@ def jackknives(contrasts: Sequence[Contrast]) -> list[Jackknife]:
 
     in_full = np.array([contrast.coefficients for contrast in contrasts])
     without = np.empty((len(contrasts), len(sizes), in_full.shape[1]))
-    traces = HansenTraces(effects.gram, in_full, clusters=len(sizes))
+    traces = HansenTraces(effects.times_gram, in_full, kinds=len(sizes))
     for some in effects.leave_out(shares):
-        without[:, some.clusters] = some.coefficients
-        traces.add(some.coefficients, some.own_products)
+        without[:, some.kinds] = some.coefficients
+        traces.add(some.coefficients, some.own_products, effects.copies[some.kinds])
     df, scale = traces.df_and_scale()
     each = zip(in_full, without, df.tolist(), scale.tolist(), strict=True)
     return [Jackknife(effects, *parts) for parts in each]

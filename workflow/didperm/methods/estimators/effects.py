@@ -4,7 +4,10 @@ The weights of every effect on the n rows are combinations of r fixed columns, t
 effect is c′F′y, where its coefficients c depend on the design alone, and leaving out a cluster
 only changes c and drops that cluster's rows of F.
 
-Shapes are given with P effects, G clusters, R outcomes and E targets.
+Clusters are of one kind if they differ only in their outcomes. The jackknife then fits without one
+cluster of each kind. By default each cluster is a kind of its own.
+
+Shapes are given with P effects, G clusters of H kinds, R outcomes and E targets.
 """
 
 from abc import ABC, abstractmethod
@@ -18,24 +21,24 @@ import numpy as np
 from didperm.methods.designs.outcomes import PanelOutcomes
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
 
-_CLUSTERS_AT_ONCE = 4096
+_KINDS_AT_ONCE = 4096
 
 
 @dataclass(frozen=True)
 class LeftOut:
-    """E means of the effects, fitted again without each of some clusters in turn."""
+    """E means of the effects, fitted again without a cluster of each of some kinds."""
 
-    clusters: IntArray | slice
+    kinds: IntArray | slice
     coefficients: FloatArray
-    """(E, clusters, r) b, which is NaN where no estimate is left."""
+    """(E, kinds, r) b, which is NaN where no estimate is left."""
     own_products: FloatArray
-    """(E, clusters, r) F_g′F_g·b, where F_g is the rows of the cluster left out."""
+    """(E, kinds, r) F_g′F_g·b, where F_g is the rows of the cluster left out."""
 
     @classmethod
     def in_chunks(cls, coefficients: FloatArray, own_products: FloatArray) -> Iterator[Self]:
-        """From those of all the clusters."""
-        for first in range(0, coefficients.shape[1], _CLUSTERS_AT_ONCE):
-            some = slice(first, first + _CLUSTERS_AT_ONCE)
+        """From those of all the kinds."""
+        for first in range(0, coefficients.shape[1], _KINDS_AT_ONCE):
+            some = slice(first, first + _KINDS_AT_ONCE)
             yield cls(some, coefficients[:, some], own_products[:, some])
 
 
@@ -48,7 +51,7 @@ class Effects(ABC):
     @property
     @abstractmethod
     def cluster_sizes(self) -> FloatArray:
-        """(G, P) each cluster's treated weight in each effect. Zero if it cannot be estimated."""
+        """(H, P) one cluster's treated weight in each effect. Zero if it cannot be estimated."""
 
     @property
     @abstractmethod
@@ -74,7 +77,7 @@ class Effects(ABC):
 
     @abstractmethod
     def own_parts(self, y: FloatArray, coefficients: FloatArray) -> FloatArray:
-        """(R, G) b′F_g′y, where each cluster g has its own coefficients b: (G, r)."""
+        """(R, G) b′F_g′y, where each kind of cluster has its own coefficients b: (H, r)."""
 
     @abstractmethod
     def scores(self, y: FloatArray, shares: FloatArray) -> FloatArray:
@@ -82,16 +85,30 @@ class Effects(ABC):
 
     @abstractmethod
     def leave_out(self, shares: FloatArray) -> Iterator[LeftOut]:
-        """Every cluster, a few at a time. The effects have these shares without it: (E, G, P)."""
+        """Every kind, a few at a time. Without one cluster the shares are these: (E, H, P)."""
 
     def are_controls(self, starts: IntArray) -> BoolArray:
         """Whether any effect takes those with each start as controls, while they are untreated."""
         return np.ones(starts.size, dtype=bool)
 
+    def times_gram(self, coefficients: FloatArray) -> FloatArray:
+        """(·, r) F′F·c"""
+        return coefficients @ self.gram
+
+    @property
+    def cluster_kinds(self) -> IntArray:
+        """(G,)"""
+        return np.arange(len(self.cluster_sizes))
+
+    @cached_property
+    def copies(self) -> FloatArray:
+        """(H,) how many clusters are of each kind."""
+        return np.bincount(self.cluster_kinds).astype(np.float64)
+
     @cached_property
     def sizes(self) -> FloatArray:
         """(P,)"""
-        return self.cluster_sizes.sum(axis=0)
+        return self.copies @ self.cluster_sizes
 
     @property
     def estimable(self) -> BoolArray:
@@ -99,18 +116,21 @@ class Effects(ABC):
 
     @property
     def sizes_without(self) -> FloatArray:
-        """(G, P) without each cluster. Zero for an effect that is then left out of any mean."""
-        return np.where(has_others(self.cluster_sizes), self.sizes - self.cluster_sizes, 0)
+        """(H, P) without one cluster. Zero for an effect that is then left out of any mean."""
+        return np.where(
+            has_others(self.cluster_sizes, self.copies), self.sizes - self.cluster_sizes, 0
+        )
 
     def values(self, y: FloatArray) -> FloatArray:
         """(R, P) the effects."""
         return self.sums(y) @ self.coefficients.T
 
 
-def has_others(by_cluster: FloatArray) -> BoolArray:
-    """(G, ·) whether any weight is left without each cluster.
+def has_others(by_cluster: FloatArray, copies: FloatArray | None = None) -> BoolArray:
+    """(H, ·) whether any weight is left without one cluster, of which there may be copies.
 
     It counts the clusters, since a difference of weights need not be exactly zero.
     """
     has_weight = by_cluster > 0
-    return has_weight.sum(axis=0) > has_weight
+    holders = has_weight.sum(axis=0) if copies is None else np.tensordot(copies, has_weight, 1)
+    return holders > has_weight

@@ -70,7 +70,7 @@ class JackknifeWeights:
         assert panel.cluster is not None
         return cls(
             in_full=contrast.coefficients,
-            without=contrast.jackknife.coefficients,
+            without=contrast.jackknife.coefficients[contrast.effects.cluster_kinds],
             on_rows=contrast.effects.on_rows,
             cluster=panel.cluster,
             period=panel.period,

@@ -27,6 +27,11 @@ class Refits:
         covariance = np.einsum("rmg,mg->rm", scores, scores[-1])
         return cls(estimate[:, valid], variance[:, valid], covariance[:, valid])
 
+    @classmethod
+    def joined(cls, parts: list[Self]) -> Self:
+        """The draws of all of them, in order."""
+        return cls(*map(np.hstack, zip(*(vars(part).values() for part in parts), strict=True)))
+
     def at(self, effect: FloatArray | float) -> tuple[FloatArray, FloatArray]:
         """(R − 1, m) the estimates and variances with this effect added."""
         added = effect * (2 * self.covariance[:-1] + effect * self.variance[-1])

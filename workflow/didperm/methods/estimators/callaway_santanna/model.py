@@ -27,6 +27,7 @@ _ADJUSTED = {
 }
 _MOST_OVER_JACKKNIFE = 1.2
 """`cr0`'s error is mostly the smaller. One too small by this factor doubles a size of 0.05."""
+_SMALL_TABLE = 1 << 13
 
 
 class CallawaySantAnna(CellModel):
@@ -41,6 +42,12 @@ class CallawaySantAnna(CellModel):
             return Comparisons(*compared, self._covariates)
         in_regression = self._covariates if adjustment == "doubly_robust" else None
         return Reweighted(*compared, in_regression, propensities=self._propensities)
+
+    @property
+    def events_at_once(self) -> int:
+        """An event's work grows with the cells beside it, so only small ones are taken together."""
+        columns = self.panel.starts.size * (1 + self._covariates.names.size)
+        return max(1, _SMALL_TABLE // (self._comparisons.pools.pattern.size * columns))
 
     def why_no_estimate(self, effects: Effects) -> str:
         assert isinstance(effects, Comparisons)
@@ -108,13 +115,17 @@ class CallawaySantAnna(CellModel):
         return CallawaySantAnna(replace(self.panel, covariates=()), options)
 
     def reassigning(self) -> Refitting:
-        assert isinstance(self.contrast.effects, Comparisons)
-        return ByCohort(self.contrast.effects, self.contrast.target)
+        return ByCohort(self._comparisons, self.contrast.target)
 
     @property
     def numbers_to_reassign(self) -> int:
         regressors = self._covariates.names.size
         return self.panel.cluster_rows.size * len(self.counted_cells) * regressors**2
+
+    @property
+    def _comparisons(self) -> Comparisons:
+        assert isinstance(self.contrast.effects, Comparisons)
+        return self.contrast.effects
 
     @property
     def _against_never(self) -> bool:

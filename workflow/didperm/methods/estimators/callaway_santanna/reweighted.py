@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit
 
+from didperm.methods.designs.pools import Pools
 from didperm.methods.estimators.callaway_santanna.propensity import Propensities, Propensity
 from didperm.methods.estimators.comparisons import Comparisons
 from didperm.methods.kernels.arrays import BoolArray, FloatArray
@@ -24,6 +25,11 @@ class Reweighted(Comparisons):
     propensities: Propensities
 
     groups = 2
+
+    @cached_property
+    def pools(self) -> Pools:
+        """Each unit has its own odds, so the Q patterns are the U units."""
+        return Pools.of_single_units(self.panel.unit_means)
 
     @property
     def group_weights(self) -> list[FloatArray]:
@@ -56,14 +62,14 @@ class Reweighted(Comparisons):
         first = cells[np.unique(self.cells.cohort[cells], return_index=True)[1]].tolist()
         return [name for cell in first for name in self.propensities.separating(*self._units(cell))]
 
-    def unit_scores(self, y: FloatArray, shares: FloatArray) -> FloatArray:
+    def pool_scores(self, y: FloatArray, shares: FloatArray) -> FloatArray:
         """A unit's weight also moves the logit's coefficients, and through them all the odds."""
-        scores, slopes = super().unit_scores(y, shares), self.slopes(y)
+        scores, slopes, changes = super().pool_scores(y, shares), self.slopes(y), self.changes(y)
         for cell in np.flatnonzero(shares * self.estimable).tolist():
             fit, by_odds = self._fits[cell], self.weight_by_odds[:, cell]
             assert fit is not None
             by_odds = by_odds / by_odds.sum()
-            residuals = y[..., cell] - slopes[:, cell] @ self.x(cell).T
+            residuals = changes[..., cell] - slopes[:, cell] @ self.x(cell).T
             residuals -= (residuals @ by_odds)[:, None]
             on_coefficients = -shares[cell] * (residuals * by_odds) @ fit.x
             _, weight, treated = self._units(cell)
