@@ -251,8 +251,11 @@ def test_the_commands_take_bounds(tmp_path, monkeypatch, capsys):
 def test_events_too_many_to_take_at_once_leave_no_sensitivity_and_a_window_helps(monkeypatch):
     noise = np.random.default_rng(0).normal
     data = balanced([18] * 4 + [N] * 6, 20, lambda unit, t, start: noise(size=t.size))
+    data["x"] = noise(size=len(data))
     monkeypatch.setattr("didperm.methods.estimators.comparisons.MAX_NUMBERS", 250)
-    found = infer(data, estimator="callaway_santanna", trend_bounds=[1], methods="cr0")
+    monkeypatch.setattr("didperm.methods.estimators.callaway_santanna.model._SMALL_TABLE", 1)
+    settings = {"estimator": "callaway_santanna", "covariates": "x", "methods": "cr0"}
+    found = infer(data, trend_bounds=[1], **settings)
     assert found.sensitivity is None and len(found.events) == 19
     assert "too many to take at once, so narrow the window" in codes(found)["no_sensitivity"]
-    assert infer(data, window="-5..", trend_bounds=[1], methods="cr0").sensitivity
+    assert infer(data, window="-5..", trend_bounds=[1], **settings).sensitivity
