@@ -16,6 +16,8 @@ def seconds_to_test(method: str, sample: Design, draws: int) -> float:
     once = 1e-3 + 1e-7 * sample.n
     if not METHODS[method].random:
         return once
+    if METHODS[method].inverted:
+        once += 3e-6 * int(draws)
     if isinstance(sample, Model):
         return once + _seconds_to_refit(method, sample, int(draws))
     members = sample.clusters if sample.clusters and METHODS[method].clustered else sample.n

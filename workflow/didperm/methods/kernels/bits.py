@@ -4,6 +4,7 @@
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +28,14 @@ _CACHED_VALUES = 1 << 16
 """About how many numbers fit in the processor's cache."""
 _FEWEST_PRODUCT_WORDS = 8
 """A product over fewer rows would spend its time in adding up the parts."""
+_FEWEST_SPARSE_DRAWS, _FEWEST_SPARSE_WORDS = 512, 1 << 15
+"""With fewer draws, or fewer words in all, a sparse matrix is not worth setting up."""
+_QUICKLY_COPIED = 2, 4
+"""NumPy picks rows of so many numbers quicker than a sparse matrix does."""
+
+_Adder = Callable[[Bits, FloatArray], FloatArray]
+"""Adds up the entries that some words' bytes pick from their tables, which lie end to end: from
+shape (256·bytes, width) to (draws, width)."""
 
 
 def words_for(n: int) -> int:
@@ -68,21 +77,52 @@ def _sums_by_table(bits: Bits, columns: FloatArray) -> FloatArray:
     padded = np.zeros((width, WORD * words))
     padded[: len(columns), : columns.shape[1]] = columns
     rows_by_byte = padded.reshape(width, -1, 8).transpose(1, 2, 0)  # (bytes, 8 rows, width)
-    drawn_bytes = bits.view(np.uint8).reshape(words, draws, BYTES_IN_WORD).transpose(0, 2, 1)
 
+    # The step sets the order of the additions, and so the last bits of every result.
     values_per_word = BYTES_IN_WORD * width * max(draws, _BYTE_VALUES)
     step = min(words, max(1, _CACHED_VALUES // values_per_word))
-    table_starts = _BYTE_VALUES * np.arange(BYTES_IN_WORD * step).reshape(step, BYTES_IN_WORD, 1)
-    total = np.zeros((draws, width))
+    many = draws >= _FEWEST_SPARSE_DRAWS and bits.size >= _FEWEST_SPARSE_WORDS
+    adder = _sparse_adder if many and width not in _QUICKLY_COPIED else _plain_adder
+    add_up, total = adder(draws, step), np.zeros((draws, width))
     for word in range(0, words, step):
+        if words - word < step:
+            add_up = adder(draws, words - word)
         rows = rows_by_byte[BYTES_IN_WORD * word : BYTES_IN_WORD * (word + step)]
         # With one column, a single product makes all the tables.
         tables = rows[..., 0] @ _BITS_OF_BYTES if width == 1 else _BITS_OF_BYTES.T @ rows
-        drawn = drawn_bytes[word : word + step]
-        entries = np.add(drawn, table_starts[: len(drawn)], order="C").reshape(-1, draws)
-        # No entry is out of range, and "clip" spares the check.
-        total += tables.reshape(-1, width).take(entries, axis=0, mode="clip").sum(axis=0)
+        total += add_up(bits[word : word + step], tables.reshape(-1, width))
     return np.ascontiguousarray(total.T[: len(columns)])
+
+
+def _plain_adder(draws: int, words: int) -> _Adder:
+    table_starts = _BYTE_VALUES * np.arange(BYTES_IN_WORD * words).reshape(words, BYTES_IN_WORD, 1)
+
+    def add_up(bits: Bits, tables: FloatArray) -> FloatArray:
+        drawn = bits.view(np.uint8).reshape(words, draws, BYTES_IN_WORD).transpose(0, 2, 1)
+        entries = np.add(drawn, table_starts, order="C").reshape(-1, draws)
+        # No entry is out of range, and "clip" spares the check.
+        return tables.take(entries, axis=0, mode="clip").sum(axis=0)
+
+    return add_up
+
+
+def _sparse_adder(draws: int, words: int) -> _Adder:
+    """The same additions in one pass, by a matrix with a 1 at each entry that a draw picks."""
+    from scipy.sparse import csr_array  # Short work need not wait for it to load.
+
+    each = BYTES_IN_WORD * words
+    table_starts = np.tile(_BYTE_VALUES * np.arange(each, dtype=np.int32), draws)
+    row_starts = each * np.arange(draws + 1, dtype=np.int32)
+    picks = csr_array(
+        (np.ones(draws * each), table_starts.copy(), row_starts), (draws, _BYTE_VALUES * each)
+    )
+
+    def add_up(bits: Bits, tables: FloatArray) -> FloatArray:
+        picks.indices[:] = bits.T.ravel().view(np.uint8)
+        picks.indices += table_starts
+        return picks @ tables
+
+    return add_up
 
 
 def _sums_by_product(bits: Bits, columns: FloatArray) -> FloatArray:

@@ -47,8 +47,13 @@ class Deals:
         # Strata of one size are shuffled in one call, since there can be thousands.
         for size in np.unique(self._sizes):
             members = self._firsts[self._sizes == size, None] + np.arange(size)
-            labels = np.tile(self.observed[0, members], (draws, 1, 1))  # (draws, strata, size)
-            deals[:, members.ravel()] = rng.permuted(labels, axis=2, out=labels).reshape(draws, -1)
+            first, end = members[0, 0], members[-1, -1] + 1
+            if end - first == members.size:  # They lie together, and so need no copy.
+                labels = deals[:, first:end].reshape(draws, -1, size)
+                rng.permuted(labels, axis=2, out=labels)
+            else:
+                labels = np.tile(self.observed[0, members], (draws, 1, 1))
+                deals[:, members] = rng.permuted(labels, axis=2, out=labels)
         return deals
 
     def every(self, chunk: int) -> Iterator[IntArray]:

@@ -13,10 +13,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from didperm.methods.kernels.arrays import FloatArray, IntArray
+from didperm.methods.resampling.chunks import Chunks
 from didperm.methods.resampling.p_values import finite_or_none, p_value
 from didperm.methods.resampling.scheme import Draws, Ties
 from didperm.methods.result import Result
 from didperm.notices import Notice, warning
+from didperm.progress import Stages
 
 _RESOLUTION = 1e-6
 """Stretches of x shorter than this come from rounding in roots that are really equal."""
@@ -26,6 +28,9 @@ _JUST_BESIDE = 1e-12
 """In standard errors: how far from zero an interval ends that excludes zero alone."""
 _LEAST_STEP = 1e6
 """In rounding errors of the estimate, so that the anchors' differences keep six digits."""
+_QUARTICS_AT_ONCE = 1 << 13
+_VALUES_PER_QUARTIC = 1000
+"""Finding one's roots takes about as long as a draw takes over so many numbers."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,11 @@ class Anchors:
 def anchor_step(spread: float, rounding: float) -> float:
     """A step the size of the outcome's spread, so that neither swamps the other in a sum."""
     return max(spread, _LEAST_STEP * rounding) or 1.0
+
+
+def draws_then_interval(values_per_draw: int) -> Stages:
+    """The two stages of an inverted test, whose draws each take about so many numbers."""
+    return Stages(draws=values_per_draw, interval=_VALUES_PER_QUARTIC)
 
 
 @dataclass(frozen=True)
@@ -151,7 +161,9 @@ def _quartics(at_anchors: Draws, anchors: Anchors, se: float) -> FloatArray:
 
 def _extreme_draws_by_stretch(quartics: FloatArray) -> tuple[FloatArray, IntArray]:
     """Edges that cut the line into stretches, and how many quartics are positive on each."""
-    roots = np.sort(_roots(quartics), axis=1)
+    chunks = Chunks(_roots, _QUARTICS_AT_ONCE, bytes_per_draw=8 * 32)
+    parts = np.split(quartics, range(chunks.size, len(quartics), chunks.size))
+    roots = np.sort(np.vstack(list(chunks.of(parts, len(quartics)))), axis=1)
     beyond = 2 * (1 + np.abs(roots).max(axis=1, keepdims=True))
     between_roots = np.hstack([-beyond, (roots[:, :-1] + roots[:, 1:]) / 2, beyond])
     values = np.polynomial.polynomial.polyval(between_roots.T, quartics.T[::-1], tensor=False)

@@ -23,7 +23,7 @@ from didperm.methods.kernels.arrays import EPS, FloatArray
 from didperm.methods.kernels.bits import Bits, pack, sums
 from didperm.methods.kernels.shuffles import count_shuffles, every_shuffle, shuffle
 from didperm.methods.resampling.chunks import Chunks
-from didperm.methods.resampling.inversion import Anchors, with_interval
+from didperm.methods.resampling.inversion import Anchors, draws_then_interval, with_interval
 from didperm.methods.resampling.p_values import against_null, p_values_by_effect, sharers
 from didperm.methods.resampling.placebo_ranks import PlaceboRanks
 from didperm.methods.resampling.scheme import Draws, Ties
@@ -108,7 +108,9 @@ class _OwnHistory:
         estimate, se = treated.change.item(), ties.std_error(treated.variance.item())
         if se == 0:
             raise Undefined(NO_NOISE)
-        chunks = list(sets.drawn(draws, rng))
+        stages = draws_then_interval(history.treated.size)
+        with stages("draws"):
+            chunks = list(sets.drawn(draws, rng))
         result = against_null(
             replace(blank, estimate=estimate, notices=_notices(history)),
             np.concatenate([ties.statistic(chunk.change, chunk.variance)[0] for chunk in chunks]),
@@ -117,7 +119,8 @@ class _OwnHistory:
         )
         anchors = Anchors(step=se, variance=se**2, ties=ties)
         effects = anchors.estimates[:, None] - estimate
-        return with_interval(result, anchors, (chunk.with_effect(effects) for chunk in chunks))
+        with stages("interval"):
+            return with_interval(result, anchors, (chunk.with_effect(effects) for chunk in chunks))
 
     def p_values(
         self, batch: Batch | PanelBatch, effects: FloatArray, draws: int, rng: Generator

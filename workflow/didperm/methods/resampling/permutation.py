@@ -31,7 +31,8 @@ class Dual(Scheme):
 
     def evaluate(self, labels: tuple[Bits, Bits]) -> Draws:
         treated, post = labels
-        sets = np.hstack([treated, post, treated & post])
+        sets = np.hstack([treated, post, treated])
+        sets[:, -post.shape[1] :] &= post
         n_treated, n_post, n_both = count(sets).reshape(3, -1)
         n_neither = self.batch.n - n_treated - n_post + n_both
         sizes = np.array([n_neither, n_post - n_both, n_treated - n_both, n_both])

@@ -5,6 +5,7 @@ Shapes are given with R outcomes and n rows.
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +18,12 @@ from didperm.methods.estimators.panel_batch import PanelBatch
 from didperm.methods.estimators.refits import Refits, Refitting
 from didperm.methods.kernels.arrays import EPS, FloatArray
 from didperm.methods.resampling.chunks import Chunks
-from didperm.methods.resampling.inversion import Anchors, anchor_step, with_interval
+from didperm.methods.resampling.inversion import (
+    Anchors,
+    anchor_step,
+    draws_then_interval,
+    with_interval,
+)
 from didperm.methods.resampling.p_values import against_null, p_values_by_effect, sharers
 from didperm.methods.resampling.scheme import Draws, Observed, Ties
 from didperm.methods.result import Result
@@ -44,7 +50,9 @@ class RefittedTest:
         """Fill in the result for a batch of one."""
         model, refitting = batch.model, self.refitting(batch.model)
         no_effect = batch.y - blank.estimate * model.panel.intensity
-        fit, *chunks = _observed_then_drawn(refitting, model, no_effect, draws, rng)
+        stages = draws_then_interval(_values_per_draw(refitting, no_effect))
+        with stages("draws") if self.inverted else nullcontext():
+            fit, *chunks = _observed_then_drawn(refitting, model, no_effect, draws, rng)
         variance, ties = fit.variance[0, 0], _ties(model, batch.y)
         se = ties.std_error(variance)
         if se == 0 and not self.inverted:
@@ -58,7 +66,8 @@ class RefittedTest:
         step = anchor_step(se * math.sqrt(model.n), ties.rounding.item())
         anchors = Anchors(step, variance, ties)
         at_anchors = (Draws.all_valid(*chunk.at(anchors.estimates[:, None])) for chunk in chunks)
-        return with_interval(replace(result, std_error=se), anchors, at_anchors)
+        with stages("interval"):
+            return with_interval(replace(result, std_error=se), anchors, at_anchors)
 
     def p_values(
         self, batch: PanelBatch, effects: FloatArray, draws: int, rng: Generator
@@ -82,7 +91,7 @@ def _observed_then_drawn(
     Those are of every assignment if there are no more than `draws`, or else of `draws` valid ones.
     """
     refit, labels = refitting.of(np.vstack([y, model.panel.intensity])), refitting.labels
-    values_per_draw = (len(y) + 1) * refitting.width + refitting.shared_width
+    values_per_draw = _values_per_draw(refitting, y)
     fewest = min(_FEWEST_DRAWS, _MOST_VALUES // values_per_draw)
     size = max(_CHUNK_VALUES // values_per_draw, fewest, 1)
     fit = refit(labels.observed)
@@ -102,6 +111,10 @@ def _observed_then_drawn(
         fault="leaves no estimate",
     ):
         yield refits
+
+
+def _values_per_draw(refitting: Refitting, y: FloatArray) -> int:
+    return (len(y) + 1) * refitting.width + refitting.shared_width
 
 
 def _ties(model: Model, y: FloatArray) -> Ties:

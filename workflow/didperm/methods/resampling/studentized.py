@@ -23,7 +23,12 @@ from didperm.methods.estimators.refits import Refitting
 from didperm.methods.kernels.arrays import FloatArray, IntArray
 from didperm.methods.kernels.bits import WORD, Bits, sums
 from didperm.methods.resampling.by_design import ByDesign
-from didperm.methods.resampling.inversion import Anchors, anchor_step, with_interval
+from didperm.methods.resampling.inversion import (
+    Anchors,
+    anchor_step,
+    draws_then_interval,
+    with_interval,
+)
 from didperm.methods.resampling.levels import centred_by_period, less_cluster_levels
 from didperm.methods.resampling.p_values import Resampling, against_null, null_chunks
 from didperm.methods.resampling.refitted_t import RefittedTest
@@ -241,16 +246,19 @@ class _WithInterval(Resampling):
         ties, variance = Ties.of(scheme.own), scheme.own.variance
         assert variance is not None
         null, at_anchors = [], []
-        for chunk in null_chunks(scheme, draws, rng):
-            assert chunk.variance is not None
-            valid = chunk.valid[0]
-            estimates, variances = chunk.estimate[:, valid], chunk.variance[:, valid]
-            null.append(ties.statistic(estimates[0], variances[0])[0])
-            at_anchors.append(Draws.all_valid(estimates[1:], variances[1:]))
+        stages = draws_then_interval(sum(scheme.part_sizes))
+        with stages("draws"):
+            for chunk in null_chunks(scheme, draws, rng):
+                assert chunk.variance is not None
+                valid = chunk.valid[0]
+                estimates, variances = chunk.estimate[:, valid], chunk.variance[:, valid]
+                null.append(ties.statistic(estimates[0], variances[0])[0])
+                at_anchors.append(Draws.all_valid(estimates[1:], variances[1:]))
         observed, exact = ties.observed(batch.estimate, variance), scheme.assignments() <= draws
         result = against_null(blank, np.concatenate(null), observed, exact)
         result = replace(result, std_error=ties.std_error(variance[0]))
-        return with_interval(result, scheme.anchors, at_anchors)
+        with stages("interval"):
+            return with_interval(result, scheme.anchors, at_anchors)
 
 
 def _reassigning(model: Model) -> Refitting:
