@@ -10,9 +10,11 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import yaml
 
 import with_scipy
+from didperm import infer
 from didperm.methods.designs.sample import Sample
 from didperm.methods.estimators.cell_means import Batch
 from didperm.methods.kernels.streams import stream
@@ -26,6 +28,7 @@ from didperm.replication.pipeline.manifest import hardware
 from didperm.replication.pipeline.plan import Plan
 from didperm.settings import ALPHA, DRAWS
 from markdown_table import print_table
+from timing import best_seconds
 
 TIMED = ("dual", "single", "studentized")
 FOR_OTHER_SAMPLES = ("score", "own_history")
@@ -93,6 +96,20 @@ def one_test() -> Iterable[list[str]]:
             ]
 
 
+def whole_call() -> Iterable[list[str]]:
+    """In CPU time, from a frame to the answer's dictionary, against SciPy's test alone."""
+    yield ["whole call", "didperm (s)", "SciPy (s)", "share", "aim"]
+    sample = normal_sample(5000)
+    frame = pd.DataFrame({"y": sample.y, "g": sample.treated * 1, "t": sample.post * 1})
+
+    def call() -> None:
+        assert infer(frame, outcome="y", group="g", time="t", methods="dual").to_dict()
+
+    scipy = partial(with_scipy.p_value, "dual", sample, DRAWS, best_batch("dual", sample))
+    fast, slow = best_seconds(call, scipy, turns=10)
+    yield ["`dual` on 5,000 rows", f"{fast:.3g}", f"{slow:.3g}", f"1/{slow / fast:.0f}", "1/30"]
+
+
 def whole_simulation() -> Iterable[list[str]]:
     """All five methods of ours in full, against SciPy's two timed on samples of each size."""
     plan = Plan.of(yaml.safe_load(Path("config.yaml").read_bytes()))
@@ -149,7 +166,7 @@ def memory() -> Iterable[list[str]]:
 
 def main() -> None:
     print(hardware(), f"BLAS threads: {os.getenv('OPENBLAS_NUM_THREADS', 'not limited')}")
-    for table in one_test, whole_simulation, growth, memory:
+    for table in one_test, whole_call, whole_simulation, growth, memory:
         print_table(table())
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
+from didperm.methods.kernels.threads import stop_if_unwanted
 
 Bits = NDArray[np.uint64]
 WORD = 64
@@ -85,6 +86,7 @@ def _sums_by_table(bits: Bits, columns: FloatArray) -> FloatArray:
     adder = _sparse_adder if many and width not in _QUICKLY_COPIED else _plain_adder
     add_up, total = adder(draws, step), np.zeros((draws, width))
     for word in range(0, words, step):
+        stop_if_unwanted()
         if words - word < step:
             add_up = adder(draws, words - word)
         rows = rows_by_byte[BYTES_IN_WORD * word : BYTES_IN_WORD * (word + step)]
@@ -136,5 +138,6 @@ def _sums_by_product(bits: Bits, columns: FloatArray) -> FloatArray:
 
     total = product(0)
     for word in range(step, words, step):
+        stop_if_unwanted()
         total += product(word)
     return total

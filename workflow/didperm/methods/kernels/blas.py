@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 
+ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+"""For the environment of a new process."""
 _LINKED = "numpy.linalg._umath_linalg", "scipy.special._ufuncs"
 """The wheels of NumPy and SciPy each bring a library. It is found through a module that uses it."""
 _NAMES = (

@@ -7,6 +7,13 @@ from contextlib import suppress
 from pathlib import Path
 
 _OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+_MOST_BYTES = 1 << 30
+"""What the workers may need together, if there are more than two."""
+
+
+def workers_for(bytes_each: int) -> int:
+    """One for each usable core, unless they would take too much memory."""
+    return min(usable_cores(), max(2, _MOST_BYTES // bytes_each))
 
 
 def usable_cores() -> int:

@@ -1,23 +1,19 @@
 """Sharing long work among the cores, with the results that one core would give."""
 
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from itertools import islice
-from typing import TypeVar
+from concurrent.futures import Future
+from functools import partial
+from typing import Generic, TypeVar
 
 import numpy as np
 
-from didperm.methods.kernels.blas import one_blas_thread
-from didperm.methods.kernels.cores import usable_cores
+from didperm.methods.kernels.cores import workers_for
 
 _SHORT = 0.05
 """In seconds. Work that takes no longer stays on one thread."""
-_LAST_WAIT = 0.25
-"""In seconds: how long an interrupt waits for the threads. They take no more items."""
-_MOST_BYTES = 1 << 30
-"""What the items in hand may need together, if there are more than two."""
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -43,34 +39,60 @@ def in_order(
             break
     else:
         return
-    threads = min(usable_cores(), max(2, _MOST_BYTES // bytes_each))
+    threads = workers_for(bytes_each)
     yield from map(function, items) if threads == 1 else _on_threads(function, items, threads)
+
+
+def stop_if_unwanted() -> None:
+    """For a long loop to call, so that an interrupt need not wait for the other threads' items."""
+    if isinstance(thread := threading.current_thread(), _Task) and not thread.is_wanted:
+        raise InterruptedError
 
 
 def _on_threads(
     function: Callable[[Item], Value], items: Iterator[Item], threads: int
 ) -> Iterator[Value]:
-    """The caller's thread works only while one of the others is idle, so it is not one more."""
-    handling = np.geterr()  # Each thread has its own.
+    """The caller's thread works only while a core is free, so it is not one more."""
+    pending: deque[_Task[Value]] = deque()
+    try:
+        for item in items:
+            pending.append(_Task(partial(function, item)))
+            try:
+                pending[-1].start()
+            except RuntimeError:  # The system allows no more threads, as under `ulimit`.
+                pending[-1].run()
+            del item
+            if len(pending) == threads:
+                yield _next_value(pending)
+        while pending:
+            yield _next_value(pending)
+    finally:
+        for task in pending:
+            task.is_wanted = False
+        for task in filter(_Task.is_alive, pending):
+            task.join()
 
-    def value_of(item: Item) -> Value:
-        with np.errstate(**handling):
-            return function(item)
 
-    pool = ThreadPoolExecutor(threads, "didperm")
-    pending: deque[Future[Value]] = deque()
+class _Task(threading.Thread, Generic[Value]):
+    """A thread for one item. A pool's would stay for as long as a traceback held the loop."""
 
-    def start(count: int) -> None:
-        pending.extend(pool.submit(value_of, item) for item in islice(items, count))
+    def __init__(self, work: Callable[[], Value]) -> None:
+        super().__init__(name="didperm")
+        self._work, self._float_errors = work, np.geterr()  # Each thread has its own.
+        self.is_wanted = True
+        self.outcome: Future[Value] = Future()
 
-    with one_blas_thread():
+    def run(self) -> None:
         try:
-            start(threads)
-            while pending:
-                yield pending[0].result()
-                pending.popleft()
-                start(1)
-        finally:
-            pool.shutdown(wait=False, cancel_futures=True)
-            if not wait([task for task in pending if task.running()], _LAST_WAIT).not_done:
-                pool.shutdown()
+            with np.errstate(**self._float_errors):
+                self.outcome.set_result(self._work())
+        except BaseException as error:
+            self.outcome.set_exception(error)
+
+
+def _next_value(pending: deque[_Task[Value]]) -> Value:
+    # Not `join` alone: before Python 3.13, a thread seems ended once that is interrupted.
+    value = pending[0].outcome.result()
+    if (task := pending.popleft()).is_alive():
+        task.join()
+    return value

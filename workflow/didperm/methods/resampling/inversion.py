@@ -28,7 +28,7 @@ _JUST_BESIDE = 1e-12
 """In standard errors: how far from zero an interval ends that excludes zero alone."""
 _LEAST_STEP = 1e6
 """In rounding errors of the estimate, so that the anchors' differences keep six digits."""
-_QUARTICS_AT_ONCE = 1 << 13
+_QUARTICS_AT_ONCE = 1 << 11
 _VALUES_PER_QUARTIC = 1000
 """Finding one's roots takes about as long as a draw takes over so many numbers."""
 

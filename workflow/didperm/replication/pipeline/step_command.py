@@ -12,6 +12,7 @@ from types import ModuleType
 from typing import Any
 
 from didperm.errors import OUT_OF_MEMORY, InputError
+from didperm.methods.kernels.blas import one_blas_thread
 from didperm.replication.pipeline.costs import cost_line
 from didperm.replication.pipeline.guard import announce_job
 
@@ -55,7 +56,8 @@ def _run(arguments: list[str]) -> None:
         # Loaded on demand, since the other steps need neither the schema nor the catalogue.
         lookup = import_module("didperm.replication.pipeline.lookup")
         given[parameter] = lookup.look_up(parameter, name, given, missing)
-    step.main(**given)
+    with one_blas_thread():  # A job with several threads uses them for its draws.
+        step.main(**given)
     print(cost_line(time.perf_counter() - started), file=sys.stderr)
 
 

@@ -20,6 +20,7 @@ from importlib import import_module
 from pathlib import Path
 from socketserver import ForkingMixIn, StreamRequestHandler, UnixStreamServer
 
+from didperm.methods.kernels.blas import ONE_THREAD
 from didperm.methods.registry import METHODS, module_of
 from didperm.replication.pipeline.step_command import run_step
 from didperm.replication.pipeline.warm_client import ADDRESS_VARIABLE, STREAMS
@@ -32,7 +33,6 @@ _LOADED = (
     "matplotlib.backends.backend_agg",
     "matplotlib.backends.backend_pdf",
 )
-_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 
 
 def start() -> None:
@@ -50,7 +50,7 @@ def start() -> None:
             stdin=listener.fileno(),
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
-            env=os.environ | _ONE_THREAD,
+            env=os.environ | ONE_THREAD,
         )
         atexit.register(server.communicate)
         atexit.register(server.terminate)
