@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from didperm.methods.kernels.sorting import distinct_values, in_order, ranks, ranks_of_sets
+from didperm.methods.kernels.sorting import distinct_values, ranks, ranks_of_sets, stable_order
 
 
 def places_among_distinct(items):
@@ -31,13 +31,13 @@ def test_rows_rank_as_their_tuples_do(values):
 def test_ranks_are_put_in_order_with_their_ties_as_they_were(largest):
     rank = np.random.default_rng(0).integers(largest, size=400, endpoint=True)
     rank[[5, 50]] = largest
-    assert in_order(rank).tolist() == sorted(range(400), key=rank.__getitem__)
+    assert stable_order(rank).tolist() == sorted(range(400), key=rank.__getitem__)
     assert distinct_values(rank).tolist() == sorted(set(rank.tolist()))
 
 
 def test_ranks_with_no_ties_are_put_in_order():
     rank = np.random.default_rng(0).permutation(400)
-    assert rank[in_order(rank)].tolist() == list(range(400))
+    assert rank[stable_order(rank)].tolist() == list(range(400))
 
 
 @pytest.mark.parametrize("distinct", [2, 5, 1000])

@@ -26,7 +26,8 @@ BoolArray = NDArray[np.bool_]
 _EXACT_IN_FLOAT32 = 2**24
 _GLIMPSE = 200
 """So many cells tell which way of reading a column will be the quickest."""
-_NUMERAL = r"[-+.,0-9e]*[0-9]"
+_MANY_ROWS = 10_000
+_NUMERAL = r"[-+]?[.,0-9]*[0-9](?:e[-+]?[0-9]+)?"
 WORLD_BANK_YEAR = re.compile(r"(\d{4}(?:[qm]\d\d?)?) \[(?:yr)?\1\]")
 
 
@@ -51,7 +52,7 @@ class Column:
     @cached_property
     def _factorized(self) -> tuple[IntArray, Any]:
         try:
-            return pd.factorize(self.cells, sort=self.is_ordered)
+            return _factorized(self.cells, sort=self.is_ordered)
         except (TypeError, NotImplementedError):
             raise InputError(f"Column {self.name!r} must hold one value in each row.") from None
 
@@ -92,13 +93,13 @@ class Column:
         cells = self.cells
         if not isinstance(cells.dtype, pd.StringDtype):
             return np.full(len(cells), cells.dtype.kind not in "fiub")
-        if not self.glimpse.str.fullmatch(_NUMERAL).any():
-            return np.ones(len(cells), dtype=bool)
         if are_digits(cells):
             return np.zeros(len(cells), dtype=bool)
         if self.floats is not None:
             return ~np.isfinite(self.floats)
-        return ~cells.str.fullmatch(_NUMERAL).to_numpy(dtype=bool, na_value=False)
+        if _are_numerals(self.glimpse).any():
+            return ~_are_numerals(cells)
+        return self.where(~_are_numerals(self._factorized[1]))  # Labels are few beside their rows.
 
     @cached_property
     def floats(self) -> FloatArray | None:
@@ -121,10 +122,7 @@ class Column:
     @cached_property
     def is_digits(self) -> bool:
         """Whether it is all text of plain digits, as millions of ids often are."""
-        if not isinstance(self.cells.dtype, pd.StringDtype):
-            return False
-        distinct = self._factorized[1].str
-        return bool(distinct.isdecimal().all() and distinct.isascii().all())
+        return isinstance(self.cells.dtype, pd.StringDtype) and are_digits(self._factorized[1])
 
     @property
     def is_float32(self) -> bool:
@@ -151,9 +149,10 @@ class Column:
         """One entry for each row, from one for each value. The column must have no nulls."""
         return np.asarray(for_each_value)[self.codes]
 
-    def where(self, for_each_value: Sequence[bool]) -> BoolArray:
+    def where(self, for_each_value: Sequence[bool] | BoolArray) -> BoolArray:
         """The rows whose value is null or is marked true."""
-        return self.spread([*for_each_value, True])  # A null's code is -1.
+        marked = np.asarray(for_each_value, dtype=bool)
+        return self.spread(np.append(marked, True))  # A null's code is -1.
 
     def take(self, rows: BoolArray | IntArray) -> Self:
         if rows.dtype == bool and rows.all():
@@ -210,11 +209,37 @@ class Table:
         )
 
 
-def are_digits(cells: pd.Series) -> bool:
+def _factorized(cells: pd.Series, *, sort: bool) -> tuple[IntArray, Any]:
+    """As `pd.factorize`, but quicker on the few values and the long runs of a panel's labels."""
+    if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "iuf":
+        return pd.factorize(cells.to_numpy(), size_hint=_GLIMPSE)
+    is_long_text = isinstance(cells.dtype, pd.StringDtype) and len(cells) > _MANY_ROWS
+    if is_long_text and 4 * _begin_runs(cells.iloc[:_GLIMPSE]).sum() <= _GLIMPSE:
+        is_first = _begin_runs(cells)
+        codes, values = pd.factorize(cells[is_first])
+        return codes.repeat(np.diff(np.flatnonzero(is_first), append=len(cells))), values
+    return pd.factorize(cells, sort=sort)
+
+
+def _begin_runs(cells: pd.Series) -> BoolArray:
+    """Which cells of text differ from the one above. A null differs from all."""
+    text = pa.array(cells)
+    return np.r_[True, compute.not_equal(text[1:], text[:-1]).fill_null(True)]
+
+
+def _are_numerals(cells: pd.Series | pd.Index) -> BoolArray:
+    return pd.Series(cells).str.fullmatch(_NUMERAL).to_numpy(dtype=bool, na_value=False)
+
+
+def are_digits(cells: pd.Series | pd.Index) -> bool:
     """Whether they are all text of plain digits, with no null."""
     if not isinstance(cells.dtype, pd.StringDtype):
         return False
-    return bool(compute.all(compute.ascii_is_decimal(pa.array(cells)), skip_nulls=False).as_py())
+    text = pa.array(cells)
+    return all(
+        compute.all(compute.ascii_is_decimal(part), skip_nulls=False, min_count=0).as_py()
+        for part in (text[:_GLIMPSE], text[_GLIMPSE:])
+    )
 
 
 def numbered(frame: pd.DataFrame) -> pd.DataFrame:

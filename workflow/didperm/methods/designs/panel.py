@@ -13,7 +13,7 @@ from didperm.methods.designs.pools import Pools
 from didperm.methods.designs.sample import check_outcome
 from didperm.methods.designs.unit_means import UnitMeans
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
-from didperm.methods.kernels.sorting import in_order, ranks, ranks_of_sets, renumbered
+from didperm.methods.kernels.sorting import ranks, ranks_of_sets, renumbered, stable_order
 
 _LABELS = ("unit", "cluster", "stratum")
 
@@ -100,7 +100,7 @@ class Panel:
         nested = self.unit, None if cluster is self.unit else cluster, self.stratum
         if sets := [renumbered(label) for label in nested if label is not None]:
             keys = [_places(sets, keys), *keys]
-        order = in_order(ranks(*keys))
+        order = stable_order(ranks(*keys))
         panel = replace(self, cluster=cluster).take(order)
         labels = {name: _runs(getattr(panel, name)) for name in _LABELS}
         weight = panel.weight / panel.weight.max()
@@ -262,7 +262,9 @@ def is_constant_in(labels: IntArray, values: NDArray[Any]) -> bool:
 
 
 def first_rows(labels: IntArray) -> IntArray:
-    return np.flatnonzero(np.diff(labels, prepend=-1) != 0)
+    is_first = np.ones(labels.size, dtype=bool)
+    is_first[1:] = labels[1:] != labels[:-1]
+    return np.flatnonzero(is_first)
 
 
 def _runs(labels: IntArray | None) -> IntArray | None:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from didperm.errors import InputError
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
-from didperm.methods.kernels.sorting import ascending, in_order, ranks, ranks_of_sets
+from didperm.methods.kernels.sorting import ascending, ranks, ranks_of_sets, stable_order
 from didperm.settings import MAX_ROWS
 
 CELLS = ("control_pre", "control_post", "treated_pre", "treated_post")
@@ -49,7 +49,7 @@ class Sample:
         cell = 2 * np.asarray(treated, dtype=bool) + np.asarray(post, dtype=bool)
         _validate(outcome, cell)
         order = ascending(outcome)
-        order = order[in_order(cell[order])]
+        order = order[stable_order(cell[order])]
         outcome, cell = outcome[order], cell[order]
         if cluster is None:
             return cls(outcome, cell, None)
@@ -137,5 +137,5 @@ def _canonical_clusters(
     # Clusters that are alike in everything share a rank, but need numbers of their own.
     number = np.argsort(np.argsort(cluster_rank))[cluster]
     tie_breakers = () if period is None else (period,)
-    order = in_order(ranks(row_rank, number, *tie_breakers))
+    order = stable_order(ranks(row_rank, number, *tie_breakers))
     return number[order], None if period is None else period[order]

@@ -38,7 +38,7 @@ def renumbered(labels: NDArray[Any]) -> IntArray:
     """Whole numbers from 0, in the same order but with none skipped."""
     seen = np.zeros(labels.max(initial=0) + 1, dtype=bool)
     seen[labels] = True
-    return labels.astype(np.intp) if seen.all() else (seen.cumsum() - 1)[labels]
+    return labels.astype(np.intp, copy=False) if seen.all() else (seen.cumsum() - 1)[labels]
 
 
 def distinct_values(labels: IntArray) -> IntArray:
@@ -53,10 +53,18 @@ def distinct_values(labels: IntArray) -> IntArray:
 
 def ascending(values: NDArray[Any]) -> IntArray:
     """An order that sorts them, with ties in any order. It is quick if they are sorted."""
-    return np.arange(values.size) if _is_sorted(values) else np.argsort(values)
+    if _is_sorted(values):
+        return np.arange(values.size)
+    if values.dtype.kind != "f":
+        return np.argsort(values)
+    # Dealt into bins, they are nearly sorted, and the stable sort is quick to do the rest.
+    with np.errstate(all="ignore"):  # A poor deal costs only time.
+        bins = ((values - values.min()) * (_DIGIT.max / np.ptp(values))).astype(_DIGIT.dtype)
+    order = np.argsort(bins, kind="stable")
+    return order[np.argsort(values[order], kind="stable")]
 
 
-def in_order(rank: IntArray) -> IntArray:
+def stable_order(rank: IntArray) -> IntArray:
     """The order that sorts these ranks, and leaves ties as they are."""
     order, largest = np.arange(rank.size), int(rank.max())
     if _is_sorted(rank):
@@ -84,8 +92,8 @@ def ranks_of_sets(label: IntArray, *keys: NDArray[Any], then: IntArray | None = 
     own_label, columns = renumbered(label[rows]), [ranks(*(key[rows] for key in keys))]
     if then is not None:
         columns.append(then[rows])
-    order = in_order(ranks(*columns))
-    order = order[in_order(own_label[order])]
+    order = stable_order(ranks(*columns))
+    order = order[stable_order(own_label[order])]
     by_all_rows = np.zeros_like(by_lowest_row)
     by_all_rows[tied] = _ranks_of_lists([v[order] for v in columns], np.bincount(own_label))
     return ranks(by_lowest_row, by_all_rows)
@@ -124,7 +132,7 @@ def _ranks_of_lists(columns: list[IntArray], sizes: IntArray) -> list[int]:
 def _split_by_sorting(rank: IntArray, key: NDArray[Any]) -> IntArray:
     """The ranks, with their ties broken by this key."""
     order = ascending(key)
-    order = order[in_order(rank[order])]
+    order = order[stable_order(rank[order])]
     rank, key = rank[order], key[order]
     split = np.zeros_like(rank)
     split[order[1:]] = np.cumsum((rank[1:] != rank[:-1]) | (key[1:] != key[:-1]))

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+import numpy as np
 import pyarrow as pa
 from pyarrow import compute
 from pyarrow import csv as arrow_csv
@@ -120,9 +121,17 @@ def at_once(text: str, separator: str, width: int, places: list[int]) -> list[pa
     except pa.ArrowInvalid:  # A row of another width
         return None
     columns = [column.combine_chunks() for column in table.columns]
-    if " " in text:
+    if " " in text and _has_padding(data, separator):
         columns = [compute.ascii_trim(column, " ") for column in columns]
     return None if _has_blank_row(columns) else columns
+
+
+def _has_padding(lines: bytes, separator: str) -> bool:
+    """Whether any field may begin or end with a space."""
+    codes = np.frombuffer(b"\n" + lines, dtype=np.uint8)
+    is_space = codes == ord(" ")
+    is_edge = (codes == ord(separator)) | (codes == ord("\n")) | (codes == ord('"'))
+    return bool((is_space[1:] & is_edge[:-1]).any() or (is_space[:-1] & is_edge[1:]).any())
 
 
 def _has_blank_row(columns: list[pa.Array]) -> bool:

@@ -67,8 +67,7 @@ def _repeats_of_header(frame: pd.DataFrame, header: Row) -> IntArray:
     """The places of the rows in which every cell spells its column's name."""
     suspects = np.arange(len(frame) if header else 0)
     for place, name in enumerate(header):
-        cells = frame.iloc[:, place]
-        if not fold_name(name).isdigit() and are_digits(cells.iloc[:HEAD]) and are_digits(cells):
+        if not fold_name(name).isdigit() and are_digits(frame.iloc[:, place]):
             return suspects[:0]
     # The column with the fewest values rules out nearly every row, at the least cost.
     for place in np.argsort(frame.head(5 * HEAD).nunique().to_numpy()):

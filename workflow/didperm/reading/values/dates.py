@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -109,7 +110,7 @@ def year_spans(labels: list[Any]) -> list[int] | None:
 
 def wall(point: Any) -> Any:
     """A time as its own clock showed it."""
-    return point.replace(tzinfo=None) if isinstance(point, datetime) else point
+    return point.replace(tzinfo=None) if isinstance(point, datetime) and point.tzinfo else point
 
 
 def month_and_year(label: Any) -> datetime | None:
@@ -160,6 +161,7 @@ def _unambiguous(text: str, order: str) -> str | None:
     return text if _WITH_MONTH_NAME.match(text) and not _RANGE_OF_DAYS.search(text) else None
 
 
+@cache
 def _year(digits: str) -> int:
     """Two digits mean 1969 to 2068, as in POSIX."""
     return datetime.strptime(digits, "%y" if len(digits) == 2 else "%Y").year

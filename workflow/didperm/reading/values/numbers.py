@@ -97,7 +97,8 @@ def _plain_numbers(column: Column, decimal: str | None) -> FloatArray | None:
     if not isinstance(column.cells.dtype, pd.StringDtype):
         return None
     # A few values settle the mark as all would: one that they rule out cannot fit the column.
-    mark = decimal or evident_decimal(column.cells.iloc[:: 1 + len(column.cells) // 200].dropna())
+    mark = decimal or evident_decimal(column.glimpse.dropna())
+    mark = mark or evident_decimal(column.cells.iloc[:: 1 + len(column.cells) // 200].dropna())
     if mark != "." and column.cells.str.contains(".", regex=False).any():
         return None
     if mark == ",":

@@ -5,6 +5,7 @@ from itertools import compress
 import numpy as np
 
 from didperm.errors import InputError
+from didperm.methods.designs.panel import is_constant_in
 from didperm.methods.kernels.arrays import BoolArray, IntArray
 from didperm.notices import Notice, warning
 from didperm.reading.columns import Column
@@ -62,6 +63,8 @@ def _check_pooling(column: Column, treated: BoolArray, study: Study, notices: li
 
 def switching(treated: BoolArray, rank: IntArray, cluster: IntArray) -> list[Notice]:
     """A warning if treatment varies within clusters mostly by switching on as time passes."""
+    if is_constant_in(cluster, treated):
+        return []
     last_control = np.full(cluster.max() + 1, -np.inf)
     first_treated = np.full(cluster.max() + 1, np.inf)
     time = rank.astype(np.float64)  # `at` is slow where it has to convert.

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from pyarrow import compute
 
 from didperm.methods.kernels.arrays import BoolArray
 from didperm.notices import Notice, warning
@@ -42,11 +43,18 @@ def total_rows(columns: Iterable[Column], study: Study, notices: list[Notice]) -
     return totals
 
 
+def _mention_a_total(names: list[str]) -> bool:
+    """One search of them all is far quicker than a match with each."""
+    text = "\n".join(names).encode(errors="replace").decode()
+    return bool(names and compute.match_substring_regex(text, _WORD).as_py())
+
+
 def _totals(column: Column, names: set[str]) -> dict[Any, Any]:
     """The values that mean a total, each with its label: "Total", or "A Total" beside "A"."""
+    if not column.value_labels and column.cells.dtype.kind in "fiubM":
+        return {}
     words = column if column.value_labels else column.take(column.wordy)
-    # One search of all the names is far quicker than a match with each.
-    if not column.value_labels and not re.search(_WORD, "\n".join(words.keys)):
+    if not column.value_labels and not _mention_a_total(words.keys):
         return {}
     matches = [
         (value, label, match)

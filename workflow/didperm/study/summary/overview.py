@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -149,7 +149,7 @@ class Overview:
 
     def to_dict(self) -> dict[str, Any]:
         views = {name: getattr(self, name) for name in _VIEWS}
-        return asdict(self) | views | {"notices": to_dicts(self.notices)}
+        return _copied(self) | views | {"notices": to_dicts(self.notices)}
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> Self:
@@ -162,6 +162,16 @@ class Overview:
 def has_negative_weight(regression: dict[str, float]) -> bool:
     """Whether there is enough to show in three decimals, and so reason to speak of it."""
     return round(regression["negative_weight"], 3) > 0
+
+
+def _copied(value: Any) -> Any:
+    """As `dataclasses.asdict`, which is slow on the many means of a long panel."""
+    if isinstance(value, list):
+        is_flat = not value or isinstance(value[0], float | int | str | None)
+        return value.copy() if is_flat else list(map(_copied, value))
+    if is_dataclass(value):
+        value = {field.name: getattr(value, field.name) for field in fields(value)}
+    return {key: _copied(own) for key, own in value.items()} if isinstance(value, dict) else value
 
 
 def _notices_in(values: dict[str, Any]) -> list[Notice]:

@@ -12,6 +12,7 @@ from didperm.methods.estimators.changing_mix import changing_mix
 from didperm.methods.estimators.model import Model
 from didperm.methods.estimators.regression.model import regression_of
 from didperm.methods.kernels.arrays import IntArray
+from didperm.methods.kernels.sorting import distinct_values
 from didperm.notices import Notice, note, warning
 from didperm.study.definition import Study
 from didperm.study.observations import Rows
@@ -56,13 +57,12 @@ def panel_overview(
 
 
 def _cohorts(panel: Panel, times: list[Any]) -> list[dict[str, Any]]:
+    assert panel.cluster is not None
+    start, cluster = panel.start[panel.unit_rows], panel.cluster[panel.unit_rows]
+    names = [*times, None]
     return [
-        {
-            "start": [*times, None][start],
-            "units": units,
-            "clusters": panel.clusters_among(panel.start == start),
-        }
-        for start, units in enumerate(np.bincount(panel.start[panel.unit_rows]).tolist())
+        {"start": names[at], "units": units, "clusters": distinct_values(cluster[start == at]).size}
+        for at, units in enumerate(np.bincount(start).tolist())
         if units
     ]
 

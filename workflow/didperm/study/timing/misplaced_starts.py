@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from didperm.errors import InputError
+from didperm.methods.designs.panel import is_constant_in
 from didperm.methods.kernels.arrays import BoolArray, IntArray
 from didperm.notices import Notice, note, warning
 from didperm.reading.columns import Column
@@ -34,10 +35,9 @@ def check_not_relative(column: Column, unit: IntArray, rank: IntArray) -> None:
     numbers = np.array([read_number(value) for value in column.values], dtype=float)
     if numbers.size < 3 or np.isnan(numbers).any() or numbers.min() > 1 or numbers.max() < -1:
         return
-    number, of_unit = column.spread(numbers), np.zeros(unit.max() + 1)
-    of_unit[unit] = number
-    if (of_unit[unit] == number).all():
+    if is_constant_in(unit, column.codes):
         return
+    number = column.spread(numbers)
     order = np.lexsort((rank, unit))
     order = order[np.isfinite(number[order])]
     step = np.diff(number[order])

@@ -1,0 +1,19 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from didperm.reading.columns import Column
+
+
+def test_long_runs_of_text_are_numbered_as_they_first_appear():
+    names = ["b", None, "a", "b", "", "B", None, "a"]
+    column = Column("id", pd.Series(np.repeat(np.array(names), 2000), dtype="str"))
+    assert column.values == ["b", "a", "", "B"]
+    assert column.codes.tolist() == np.repeat([0, -1, 1, 0, 2, 3, -1, 1], 2000).tolist()
+
+
+@pytest.mark.parametrize("usual", ["7", "-1.5e-03", "1,5", "", "firm"])
+@pytest.mark.parametrize("word", ["NA", "nan", "inf", "Total", "", ".", "-", "12%", "3 p", None])
+def test_one_word_far_down_a_column_is_among_its_wordy_rows(usual, word):
+    cells = pd.Series([usual] * 1000 + ["12", word, "12"], dtype="str")
+    assert Column("y", cells).wordy[-3:].tolist() == [False, True, False]
