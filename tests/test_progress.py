@@ -1,6 +1,6 @@
 import pytest
 
-from didperm.progress import Stages, report, reporting, steps
+from didperm.progress import Stages, report, reporting, steps, unreported
 
 
 def heard(work, total=100):
@@ -34,6 +34,15 @@ def test_a_stage_that_is_skipped_or_fails_leaves_the_next_its_own_share():
 
 def test_progress_never_goes_back_and_the_total_is_kept_for_the_end():
     assert heard(lambda: [report(done, 4) for done in (2, 1, 2, 4, 4)]) == [0, 50, 99, 100]
+
+
+def test_work_that_is_left_unreported_uses_up_no_share():
+    def work():
+        with unreported():
+            report(1, 1)
+        report(1, 4)
+
+    assert heard(work) == [0, 25, 100]
 
 
 def test_work_that_fails_never_reports_the_total():

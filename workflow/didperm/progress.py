@@ -82,6 +82,11 @@ class Stages:
         return _part(sum(costs[:place]), costs[place], sum(costs))
 
 
+def unreported() -> AbstractContextManager[None]:
+    """For what comes before the work in hand is divided, and would otherwise pass for all of it."""
+    return _part(0, 0, 1)
+
+
 @contextmanager
 def _part(before: float, own: float, total: float) -> Iterator[None]:
     """Make the work inside the work in hand. So much of the present work came before it."""

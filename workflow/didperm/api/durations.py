@@ -9,6 +9,7 @@ from didperm.methods.advice.facts import facts_of
 from didperm.methods.advice.recommendation import recommend_for_pre_trend
 from didperm.methods.estimators.model import Design, Model
 from didperm.methods.registry import METHODS, why_undefined
+from didperm.progress import unreported
 from didperm.study.preparing import Prepared
 
 
@@ -39,7 +40,9 @@ def seconds_for_pre_trend(prepared: Prepared, draws: int, alpha: float) -> float
         return seconds_for_effects(model) / 2
     if (placebo := prepared.placebo) is None:
         return 0.0
-    return seconds_to_test(recommend_for_pre_trend(facts_of(placebo), alpha).method, placebo, draws)
+    with unreported():
+        method = recommend_for_pre_trend(facts_of(placebo), alpha).method
+    return seconds_to_test(method, placebo, draws)
 
 
 def _seconds_to_refit(method: str, model: Model, draws: int) -> float:

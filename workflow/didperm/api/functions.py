@@ -13,7 +13,7 @@ from didperm.api.inference import Inference
 from didperm.api.side_by_side import side_by_side
 from didperm.errors import InputError
 from didperm.methods.kernels.blas import one_blas_thread
-from didperm.progress import Progress, reporting
+from didperm.progress import Progress, reporting, unreported
 from didperm.reading.values.numbers import read_number
 from didperm.settings import (
     MAX_REPLICATIONS,
@@ -69,7 +69,9 @@ def infer(
     """
     with reporting(progress), one_blas_thread():
         tests, design = split(InferSettings, study)
-        return in_full(prepare(read(data, design.request), design, tests["alpha"]), design, **tests)
+        with unreported():
+            prepared = prepare(read(data, design.request), design, tests["alpha"])
+        return in_full(prepared, design, **tests)
 
 
 @_documented(CompareSettings)

@@ -18,7 +18,7 @@ from didperm.methods.estimators.model import Model
 from didperm.methods.result import Result
 from didperm.methods.run import run, run_placebo
 from didperm.notices import Notice, warning
-from didperm.progress import Stages, steps
+from didperm.progress import Stages, steps, unreported
 from didperm.reading.columns import Table
 from didperm.reading.request import Request
 from didperm.settings import InferSettings, as_tuple, is_given
@@ -98,7 +98,8 @@ def _main_row(table: Table, settings: Settings, outcome: Any, outcomes: list[Any
 def _row(table: Table, name: str, settings: Settings, outcome: Any) -> ComparisonRow:
     tests, study = split(InferSettings, {**settings, "outcome": outcome})
     del tests["methods"]
-    prepared = prepare(table, study, tests["alpha"])
+    with unreported():
+        prepared = prepare(table, study, tests["alpha"])
     overview = prepared.overview
     stages = Stages(
         test=seconds_to_test(overview.recommended, prepared.sample, tests["draws"]),

@@ -15,6 +15,7 @@ from didperm.methods.estimators.effects import Effects
 from didperm.methods.estimators.hansen import HansenTraces
 from didperm.methods.estimators.targets import Target
 from didperm.methods.kernels.arrays import FloatArray
+from didperm.progress import report
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,9 +102,11 @@ def jackknives(contrasts: Sequence[Contrast]) -> list[Jackknife]:
     in_full = np.array([contrast.coefficients for contrast in contrasts])
     without = np.empty((len(contrasts), len(sizes), in_full.shape[1]))
     traces = HansenTraces(effects.times_gram, in_full, kinds=len(sizes))
+    done = 0
     for some in effects.leave_out(shares):
         without[:, some.kinds] = some.coefficients
         traces.add(some.coefficients, some.own_products, effects.copies[some.kinds])
+        report(done := done + some.coefficients.shape[1], len(sizes))
     df, scale = traces.df_and_scale()
     each = zip(in_full, without, df.tolist(), scale.tolist(), strict=True)
     return [Jackknife(effects, *parts) for parts in each]
