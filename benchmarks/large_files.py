@@ -1,55 +1,57 @@
-"""A whole `infer` call on a CSV of a million rows, beside `pandas.read_csv`: `make bench`."""
+"""A whole `infer` call on a CSV of a million rows, beside `pandas.read_csv`: `make bench`.
+
+The times are elapsed ones, since `read_csv` shares its work among the cores.
+"""
 
 import time
-from collections.abc import Callable
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 import didperm
+from markdown_table import print_table
+from rollouts import Rollout
+from timing import best_seconds
 
-ROWS, TURNS = 1_000_000, 3
-ROLES: dict[str, Any] = {"outcome": "y", "group": "g", "time": "t"}
-DESIGNS: dict[str, tuple[int, int, dict[str, Any]]] = {
-    "2 times, no clusters": (1000, 2, {}),
-    "2 times, 1,000 clusters": (1000, 2, {"cluster": "id"}),
-    "2 times, 500,000 clusters": (500_000, 2, {"cluster": "id"}),
-    "10 times, 1,000 clusters": (1000, 10, {"cluster": "id"}),
-    "10 times, 1,000 units": (1000, 10, {"unit": "id"}),
-    "10 times, no clusters": (1000, 10, {}),
-}
-"""The number of ids and of times, and the settings."""
+PANEL = Rollout(50_000, clusters=50)
+"""A million rows."""
+ONE_START: dict[str, Any] = {"outcome": "y", "group": "ever", "time": "t", "cluster": "cluster"}
 
 
-def cpu_seconds(action: Callable[[], object]) -> float:
-    start = time.process_time()
-    action()
-    return time.process_time() - start
+def studies() -> Iterator[tuple[str, pd.DataFrame, dict[str, Any]]]:
+    """Each file holds just the columns that its study uses."""
+    frame = PANEL.frame()
+    yield str(PANEL), frame, PANEL.settings
+    named = frame.assign(
+        id="firm " + frame.id.astype(str), cluster="state " + frame.cluster.astype(str)
+    )
+    yield "the same, with text for ids", named, PANEL.settings
+    frame = frame.assign(ever=(frame.start > 0).astype(int)).drop(columns="start")
+    settings = ONE_START | {"post_from": 11}
+    yield "one start, with `unit`", frame, settings | {"unit": "id"}
+    yield "one start, without `unit`", frame.drop(columns="id"), settings
+    two_periods = frame.assign(t=frame.t // 11).drop(columns="id")
+    yield "two periods, without `unit`", two_periods, ONE_START
 
 
-def main() -> None:
-    print("\n| `infer` with `crve1`, a million rows | didperm (s) | `read_csv` (s) | ratio |")
-    print("| --- | --- | --- | --- |")
-    row, y = np.arange(ROWS), np.random.default_rng(0).normal(size=ROWS)
+def whole_call(path: Path, settings: dict[str, Any]) -> None:
+    assert didperm.infer(path, **settings, methods="crve1").to_dict()
+
+
+def large_files() -> Iterator[list[str]]:
+    yield ["a CSV of a million rows, `crve1`", "didperm (s)", "`read_csv` (s)", "ratio"]
     with TemporaryDirectory() as folder:
         path = Path(folder, "large.csv")
-        for name, (ids, times, settings) in DESIGNS.items():
-            unit = row * ids // ROWS
-            frame = pd.DataFrame({"id": unit, "g": unit % 2, "t": row % times, "y": y})
+        for name, frame, settings in studies():
             frame.to_csv(path, index=False)
-            study: dict[str, Any] = ROLES | settings | {"post_from": times // 2}
-            calls = (
-                partial(didperm.infer, path, **study, methods="crve1"),
-                partial(pd.read_csv, path),
-            )
-            # Taking turns lets both meet the same load on the machine.
-            ours, theirs = np.min([list(map(cpu_seconds, calls)) for _ in range(TURNS)], axis=0)
-            print(f"| {name} | {ours:.3g} | {theirs:.3g} | {ours / theirs:.1f}× |", flush=True)
+            calls = partial(whole_call, path, settings), partial(pd.read_csv, path)
+            ours, theirs = best_seconds(*calls, clock=time.perf_counter)
+            yield [name, f"{ours:.3g}", f"{theirs:.3g}", f"{ours / theirs:.1f}×"]
 
 
 if __name__ == "__main__":
-    main()
+    print_table(large_files())
