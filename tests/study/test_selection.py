@@ -240,3 +240,24 @@ def test_a_label_that_matches_another_spelling_too_gets_a_warning():
 def test_a_number_is_never_taken_for_another(values, labels, said):
     with pytest.raises(didperm.InputError, match=said):
         kept(values, labels)
+
+
+def test_a_year_that_opens_a_range_of_day_numbers_gets_a_warning():
+    days = [43100, 43465, 43466, 43900]  # To a spreadsheet, 43466 is 1 January 2019.
+    assert kept(days, "2019..") == ([0, 1, 2, 3], ["year_among_day_numbers"])
+    assert kept(days, "2019-01-01..") == ([2, 3], ["spreadsheet_dates"])
+    assert kept(days, "43466..") == ([2, 3], [])
+    assert kept([1500, 43100, 43900], "2019..") == ([1, 2], [])
+
+
+def test_so_it_does_in_the_time_column(frame):
+    days = frame.assign(year=40_000 + 365 * (frame.year - 2006))
+    found = didperm.infer(days, **STUDY | {"post_from": 42_190}, keep={"year": "2012.."})
+    assert "year_among_day_numbers" in [notice.code for notice in found.overview.notices]
+
+
+def test_a_range_of_quarters_among_months_that_may_be_quarters_gets_a_warning():
+    assert kept(["012010", "022010", "032010", "042010"], "2010Q2..") == (
+        [3],
+        ["times_read_as_months"],
+    )

@@ -227,3 +227,29 @@ def test_one_month_that_opens_no_quarter_puts_all_the_starts_in_doubt():
     quarters = list(pd.date_range("2019-01-01", periods=PERIODS, freq="QS"))
     with pytest.raises(InputError, match=r"'042019', which could mean 2019-10-01 \(a quarter"):
         infer(rollout(quarters, ["042019", "022020", "042020"]))
+
+
+@pytest.mark.parametrize(
+    ("parts", "start", "doubt"),
+    [
+        (4, "2010Q2", "quarters"),
+        (8, "2010-W06", "weeks"),
+        (8, "2010Q2", None),
+        (4, "2010-03", None),
+        (4, "032010", None),
+    ],
+)
+@pytest.mark.parametrize("setting", ["post_from", "post", "first_treated"])
+def test_months_that_may_be_the_parts_in_which_a_start_is_spelt_get_a_warning(
+    setting, parts, start, doubt
+):
+    times = [f"{part:02}2010" for part in range(1, PERIODS + 1)]
+    frame = rollout(times, [start] * 3).query(f"period < {parts}").eval("ever = start < 8")
+    if setting == "post" and doubt == "weeks":  # It names no month.
+        with pytest.raises(InputError, match="which is not there"):
+            infer(frame, first_treated=None, group="ever", post=start)
+        return
+    settings = {"first_treated": None, "group": "ever", setting: start}
+    said = told(infer(frame, **({} if setting == "first_treated" else settings)))
+    assert ("times_read_as_months" in said) == bool(doubt)
+    assert not doubt or f"If they are {doubt}" in said["times_read_as_months"]

@@ -9,15 +9,16 @@ import numpy as np
 
 from didperm.errors import InputError
 from didperm.methods.kernels.arrays import BoolArray, FloatArray
-from didperm.notices import Notice
+from didperm.notices import Notice, warning
 from didperm.reading.columns import Column, fold_name
-from didperm.reading.values.dates import could_be_date
+from didperm.reading.values.dates import SERIALS, YEAR, could_be_date
 from didperm.reading.values.labels import found
 from didperm.reading.values.numbers import check_value_labels, read_number, read_numbers
 from didperm.settings import as_tuple, option
 from didperm.study.definition import Study
 from didperm.study.rows.missing_values import SIGNS, WORDS, missing_rows
 from didperm.study.rows.totals import total_rows
+from didperm.study.timing.misread_times import may_not_be_months
 from didperm.study.timing.placing import Placer
 from didperm.study.timing.time_column import read_timeline
 from didperm.study.timing.timeline import Place, Timeline
@@ -29,6 +30,8 @@ _THOUSANDS_IN_END = re.compile(
     r"(?<![\d.])[1-9]\d{0,2}(,\d{3})+(\.\d+)? *\.\.|\.\. *-?[1-9]\d{0,2},\d{3}(?!\d)"
 )
 _COMMA_IN_END = re.compile(r"\d,\d+ *\.\.|\.\. *-?\d+,\d")
+_DAY_NUMBERS = (10_000, SERIALS[1])
+"""The days since 1998 lie within these, as R, Stata and spreadsheets count them."""
 _CALENDAR_CODE = re.compile(r"\d{5,8}")
 
 
@@ -93,7 +96,9 @@ class Ranges:
         if any(spell(end).isdecimal() and float(spell(end)) >= EXACT_INTEGERS for end in given):
             raise InputError("Numbers so long cannot be told apart: list them as labels.")
         if _are_numbers(given) and self._has_plain_numbers(ordered):
-            inside = _among(self._numbers(ordered), ends)
+            numbers = self._numbers(ordered)
+            self._check_not_days(numbers, ends)
+            inside = _among(numbers, ends)
         else:
             inside = self._on_timeline(ordered, ends, given)
         chosen = {value for value, is_in in zip(ordered.values, inside, strict=True) if is_in}
@@ -124,6 +129,18 @@ class Ranges:
         check_value_labels(column, self.notices)
         return np.array(read_numbers(column, self.study.decimal, self.usual, self.notices))
 
+    def _check_not_days(self, numbers: FloatArray, ends: Ends) -> None:
+        """A year as the upper end would hold no row, which is an error."""
+        low, high = ends
+        is_year = low != high and re.fullmatch(YEAR, spell(low))
+        if is_year and _DAY_NUMBERS[0] <= numbers.min() and numbers.max() < _DAY_NUMBERS[1]:
+            said = (
+                f"{self.setting} has a range from {spell(low)}, which was read as a number, and so "
+                f"lies below all those of {self.column.name!r}. If they count days, give the end "
+                f"as such a count or, if they are a spreadsheet's, as {spell(low)}-01-01."
+            )
+            self.notices.append(warning("year_among_day_numbers", said))
+
     def _on_timeline(self, column: Column, ends: Ends, given: list[Any]) -> BoolArray:
         # The ends show how the column is meant, as the post period does for the time.
         study = Study(**vars(self.study) | {"post": tuple(given), "time_columns": None})
@@ -135,6 +152,9 @@ class Ranges:
                 f"{error} A range needs numbers, dates or labels that have an order: list other "
                 f"labels with commas, and name marks of a missing value in {option('missing')}."
             ) from None
+        self.notices.extend(may_not_be_months(timeline, given))
+        if timeline.kind == "number" and not timeline.as_dates:
+            self._check_not_days(timeline.positions, ends)
         placer = Placer(timeline, given, f"An end in {self.setting}", ".", study.date_order)
         low, high = (None if end is None else _place(placer, end) for end in ends)
         from_low = timeline.from_on(low) if low else True

@@ -93,6 +93,13 @@ def months_spanned(label: Any) -> int:
     return next((n for form, n in _MONTHS_SPANNED.items() if re.fullmatch(form, fold(label))), 0)
 
 
+def part_of_year(label: Any) -> str | None:
+    """Whether it is spelt as a "week", a "quarter" or a "half-year"."""
+    if _WEEK.fullmatch(fold(label)):
+        return "week"
+    return {3: "quarter", 6: "half-year"}.get(months_spanned(label))
+
+
 def could_be_date(label: Any) -> bool:
     return any(read_date(label, order) for order in DATE_ORDERS)
 

@@ -78,6 +78,10 @@ class Calendar:
         return any(split[0] in years for value in values if (split := self.split(value)))
 
 
+def part_then_year(part: str) -> Calendar:
+    return Calendar(_YEAR_LAST, part)
+
+
 def _calendars(*layouts: str) -> list[Calendar]:
     return [Calendar(layout, part) for layout, part in product(layouts, IN_A_YEAR)]
 

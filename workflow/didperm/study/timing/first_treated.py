@@ -25,6 +25,7 @@ from didperm.study.timing.misplaced_starts import (
     check_scale,
     doubtful_starts,
 )
+from didperm.study.timing.misread_times import may_not_be_months
 from didperm.study.timing.placing import Placer
 from didperm.study.timing.timeline import Place, Timeline
 from didperm.study.timing.treatment import place_of
@@ -81,6 +82,7 @@ def starts_from_times(
 
     units = _units_by_value(value_of_row, unit, start == never)
     notices += doubtful_starts(column, places, placer, stray, units)
+    notices += may_not_be_months(timeline, values)
     if "0" in timeline.spelt and "0" in column.keys and not units:
         said = (
             f"In column {column.name!r}, 0 was read as the time 0, so no unit is never treated. If "

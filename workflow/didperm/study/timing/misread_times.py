@@ -1,7 +1,7 @@
 """Times that can be put in order, but perhaps not in the order that was meant."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from itertools import pairwise
 from typing import Any
@@ -9,8 +9,11 @@ from typing import Any
 from didperm.errors import InputError
 from didperm.notices import Notice, warning
 from didperm.reading.columns import Column
-from didperm.reading.values.dates import YEAR, is_placeholder
+from didperm.reading.values.dates import YEAR, is_placeholder, part_of_year
+from didperm.reading.values.labels import shown
 from didperm.settings import option
+from didperm.study.timing.calendars import part_then_year
+from didperm.study.timing.timeline import Timeline
 from didperm.text import quote, spell
 
 _DISGUISES = (
@@ -63,6 +66,24 @@ def wrapped_years(column: Column, numbers: Sequence[float]) -> list[Notice]:
             f"years, write them with four digits, or name them in {option('post')}.",
         )
     ]
+
+
+def may_not_be_months(timeline: Timeline, given: Iterable[Any]) -> list[Notice]:
+    """A warning if 012010 to 042010 were read as months, though a time is given as 2010Q2."""
+    if timeline.kind != "date" or timeline.as_dates:
+        return []
+    column, times = timeline.column, shown(timeline.column)
+    if not all(re.fullmatch(rf"\d\d{YEAR}", spell(time)) for time in times):
+        return []
+    for value in given:
+        if (part := part_of_year(value)) and part_then_year(part).fits(times):
+            said = (
+                f"The times of {column.name!r} were read as months, {timeline.extent}, and "
+                f"{quote(value)} was placed among those. If they are {part}s, the estimate is "
+                f"wrong: spell it as the times are, such as {quote(times[0])}."
+            )
+            return [warning("times_read_as_months", said)]
+    return []
 
 
 def placeholders(column: Column, dates: Sequence[datetime]) -> list[Notice]:

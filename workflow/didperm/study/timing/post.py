@@ -16,9 +16,10 @@ from didperm.reading.columns import Column
 from didperm.reading.values.dates import could_be_date, months_spanned, wall
 from didperm.reading.values.labels import distinct, found, select, shown
 from didperm.reading.values.numbers import read_number
-from didperm.settings import option
+from didperm.settings import as_list, option
 from didperm.study.definition import Study
 from didperm.study.timing.misplaced_starts import placing_notices
+from didperm.study.timing.misread_times import may_not_be_months
 from didperm.study.timing.periods import Periods
 from didperm.study.timing.placing import Placer
 from didperm.study.timing.time_column import read_timeline
@@ -37,6 +38,7 @@ def read_periods(column: Column, study: Study, usual: str | None, notices: list[
     choose = _named_in_post if study.post_from is None else _from_post_from
     periods = timeline.periods(choose(timeline, study, notices))
     notices += _other_calendar(timeline, study)
+    notices += may_not_be_months(timeline, as_list(study.post or study.post_from or ()))
     first = int(periods.post.argmax())
     late = listing(compress(periods.times[first:], ~periods.post[first:]))
     if late and study.post and len(periods.times) > 2:
