@@ -160,9 +160,15 @@ def _event_times(model: Model) -> IntArray:
     if not model.panel.ordered:
         raise Undefined("the times have no order in which all pre-periods come first")
     events = model.event_times
-    if events.size <= 2 * EACH_SIDE or model.options.has_window:
-        return events
-    return np.r_[events[events < 0][-EACH_SIDE:], events[events >= 0][:EACH_SIDE]]
+    if events.size > 2 * EACH_SIDE and not model.options.has_window:
+        events = np.r_[events[events < 0][-EACH_SIDE:], events[events >= 0][:EACH_SIDE]]
+    if events.size > (most := model.most_events):
+        fewer = f"Set {option('window')} to at most {most:,} of them, or use" if most else "Use"
+        raise Undefined(
+            f"{events.size:,} event times would take too long with so many clusters and periods. "
+            f"{fewer} coarser times"
+        )
+    return events
 
 
 def _only_the_nearest(model: Model, shown: IntArray) -> list[Notice]:

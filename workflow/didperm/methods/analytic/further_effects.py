@@ -60,15 +60,16 @@ def jackknifed(model: Model, contrasts: Sequence[Contrast]) -> list[Jackknifed]:
         return []
     effects = contrasts[0].effects
     y = effects.reduce(model.observed)
-    sums = effects.sums(y)
+    sums, of_each = effects.sums(y), jackknives(contrasts)
+    own_parts = effects.own_parts_of_each(y, [jackknife.coefficients for jackknife in of_each])
     return [
         Jackknifed(
             model,
             estimate=(sums @ contrast.coefficients).item(),
-            moves=jackknife.moves_from(y, sums)[0],
+            moves=jackknife.moves_from(sums, own)[0],
             df=jackknife.df,
             scale=jackknife.scale,
             treated_clusters=contrast.treated_clusters,
         )
-        for contrast, jackknife in zip(contrasts, jackknives(contrasts), strict=True)
+        for contrast, jackknife, own in zip(contrasts, of_each, own_parts, strict=True)
     ]

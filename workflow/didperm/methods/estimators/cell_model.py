@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from didperm.errors import InputError
+from didperm.methods.designs.panel import Panel
 from didperm.methods.estimators.cohort_cells import Cells
 from didperm.methods.estimators.contrast import Contrast
 from didperm.methods.estimators.effects import Effects
@@ -92,12 +93,11 @@ class CellModel(Model):
     @property
     def control_rows(self) -> BoolArray:
         in_counted_period = np.isin(self.panel.period, self.counted_cells.period)
-        return super().control_rows & self.unaffected_rows & in_counted_period
+        return super().control_rows & self.unaffected_in(self.panel) & in_counted_period
 
-    @property
-    def unaffected_rows(self) -> BoolArray:
-        """Neither treated nor anticipating it."""
-        return ~self.panel.treated | (self.panel.event <= self.options.base_event)
+    def unaffected_in(self, panel: Panel) -> BoolArray:
+        """The rows, of the panel or of its patterns, that are neither treated nor anticipating."""
+        return ~panel.treated | (panel.event <= self.options.base_event)
 
     @property
     def compared_periods(self) -> BoolArray:

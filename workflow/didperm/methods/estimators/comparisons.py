@@ -160,7 +160,7 @@ class Comparisons(Effects):
     def times_gram(self, coefficients: FloatArray) -> FloatArray:
         """With many cells to a pattern, going by way of the means is cheaper than forming F′F."""
         if coefficients.shape[-1] <= max(4 * len(self._basis), _SMALL_GRAM):
-            return super().times_gram(coefficients)
+            return coefficients @ self.gram
         by_column = np.ascontiguousarray(coefficients.reshape(-1, coefficients.shape[-1]).T)
         products = np.zeros(by_column.shape)
         for columns, on_shocks in self._by_period():

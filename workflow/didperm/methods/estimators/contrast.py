@@ -83,12 +83,12 @@ class Jackknife:
     def moves(self, outcomes: PanelOutcomes) -> FloatArray:
         """(R, G) how far leaving out each cluster moves the estimate."""
         y = self.effects.reduce(outcomes)
-        return self.moves_from(y, self.effects.sums(y))
+        return self.moves_from(self.effects.sums(y), self.effects.own_parts(y, self.coefficients))
 
-    def moves_from(self, y: FloatArray, sums: FloatArray) -> FloatArray:
-        """The same from the reduced outcomes and their sums, which contrasts can share."""
-        effects, on_all_rows = self.effects, sums @ (self.coefficients - self.in_full).T
-        return on_all_rows[:, effects.cluster_kinds] - effects.own_parts(y, self.coefficients)
+    def moves_from(self, sums: FloatArray, own_parts: FloatArray) -> FloatArray:
+        """The same from what the effects make of the outcomes, a work that contrasts can share."""
+        on_all_rows = sums @ (self.coefficients - self.in_full).T
+        return on_all_rows[:, self.effects.cluster_kinds] - own_parts
 
 
 def jackknives(contrasts: Sequence[Contrast]) -> list[Jackknife]:

@@ -11,7 +11,7 @@ Shapes are given with P effects, G clusters of H kinds, R outcomes and E targets
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -58,10 +58,9 @@ class Effects(ABC):
     def coefficients(self) -> Any:
         """(P, r) c, dense or sparse."""
 
-    @property
     @abstractmethod
-    def gram(self) -> FloatArray:
-        """(r, r) F′F"""
+    def times_gram(self, coefficients: FloatArray) -> FloatArray:
+        """(·, r) F′F·c"""
 
     @abstractmethod
     def on_rows(self, coefficients: FloatArray) -> FloatArray:
@@ -91,9 +90,9 @@ class Effects(ABC):
         """Whether any effect takes those with each start as controls, while they are untreated."""
         return np.ones(starts.size, dtype=bool)
 
-    def times_gram(self, coefficients: FloatArray) -> FloatArray:
-        """(·, r) F′F·c"""
-        return coefficients @ self.gram
+    def own_parts_of_each(self, y: FloatArray, each: Sequence[FloatArray]) -> list[FloatArray]:
+        """`own_parts` with each of several sets of coefficients, which may share their work."""
+        return [self.own_parts(y, coefficients) for coefficients in each]
 
     @property
     def cluster_kinds(self) -> IntArray:

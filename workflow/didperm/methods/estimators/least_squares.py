@@ -2,21 +2,30 @@
 
 Unit effects are taken out by centring, and so have no columns. X stands for the centred columns,
 made orthonormal under the weights. It is never held whole. A row with no weight is only predicted.
+
+What depends on the design alone is worked out on its patterns. Shapes are given with R outcomes,
+q columns of X, n rows in G clusters, and the patterns' k rows in H kinds.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
 
-from didperm.methods.designs.panel import Covariate, Panel, is_constant_in
+from didperm.methods.designs.panel import Covariate, Panel, first_rows, is_constant_in
+from didperm.methods.designs.patterns import Patterns
 from didperm.methods.kernels.arrays import EPS, BoolArray, FloatArray, IntArray
 from didperm.methods.kernels.orthonormal import COLLINEAR, kept, orthonormal
 
+_ALL = slice(None)
 _BLOCK_VALUES = 1 << 19
+_FULL = 0.05
+"""With this share of its entries filled, a matrix is multiplied more quickly as a dense one."""
+_MANY_PRODUCTS = 10**8
+"""From so many to multiply out a cluster's dense rows, its sparse columns may be quicker."""
 _MISS = 1e-6
 """Relative. A solution that misses its equations by more is none."""
 _NO_PART = 1e-4
@@ -25,7 +34,7 @@ _NO_PART = 1e-4
 
 @dataclass(frozen=True)
 class Term:
-    """One or more columns of a regression."""
+    """One or more columns of a regression, on the rows of the patterns."""
 
     columns: sparse.csr_array
     rounding: float = 0.0
@@ -60,54 +69,67 @@ class Term:
 
 @dataclass(frozen=True)
 class Block:
-    """Clusters of one size. X′WX of each is `left @ right`, and X′W²X is `left @ right_weighted`.
+    """Kinds of one size. For one cluster of each, X′WX is `left @ right`.
 
-    The factors are a cluster's rows if it has few, and otherwise the identity and the product.
+    The factors are its rows if it has few, and otherwise the identity and the product.
     """
 
-    clusters: IntArray
+    kinds: IntArray
     left: FloatArray
     right: FloatArray
     right_weighted: FloatArray
+    """X′W²X is `left @ right_weighted`."""
 
     def solve_without(self, wanted: FloatArray) -> FloatArray:
-        """(I − X_g′WX_g)⁻¹ times (clusters, q, ·), by Woodbury's identity. NaN if unsolvable.
+        """(I − X_g′WX_g)⁻¹ times (kinds, q, ·), by Woodbury's identity. NaN if unsolvable.
 
         A period or a level that only this cluster has makes the matrix singular, but leaves one.
         """
-        rest = np.eye(self.right.shape[1]) - self.right @ self.left
-        basis, target = orthonormal(rest, COLLINEAR), self.right @ wanted
+        basis, target = self._basis_of_rest, self.right @ wanted
         solved = basis @ (basis.mT @ target)
-        missed = np.abs(rest @ solved - target).max(axis=1, keepdims=True)
+        if kept(basis).all():
+            return wanted + self.left @ solved
+        missed = np.abs(solved - self._leverage @ solved - target).max(axis=1, keepdims=True)
         has_none = missed > _MISS * np.linalg.norm(wanted, axis=1, keepdims=True)
         return np.where(has_none, np.nan, wanted + self.left @ solved)
 
     def sole_directions(self) -> Iterator[tuple[int, FloatArray]]:
-        """Each cluster that alone determines some coordinates, with those directions: (·, q)."""
-        leverage = self.right @ self.left
-        for place in np.flatnonzero(leverage.trace(axis1=1, axis2=2) > 1 - COLLINEAR).tolist():
-            shares, vectors = np.linalg.eigh(leverage[place])
+        """Each kind that alone determines some coordinates, with those directions: (·, q)."""
+        # No eigenvalue exceeds the root of the sum of squares.
+        bounds = np.linalg.norm(self._leverage, axis=(1, 2))
+        for place in np.flatnonzero(bounds > 1 - COLLINEAR).tolist():
+            shares, vectors = np.linalg.eigh(self._leverage[place])
             if (whole := shares > 1 - COLLINEAR).any():
-                yield int(self.clusters[place]), vectors[:, whole].T @ self.right[place]
+                yield int(self.kinds[place]), vectors[:, whole].T @ self.right[place]
 
     def own_products(self, vectors: FloatArray) -> FloatArray:
-        """X_g′W²X_g times (clusters, q, ·)."""
+        """X_g′W²X_g times (kinds, q, ·)."""
         return self.left @ (self.right_weighted @ vectors)
+
+    @cached_property
+    def _leverage(self) -> FloatArray:
+        return self.right if self.left.ndim == 2 else self.right @ self.left
+
+    @cached_property
+    def _basis_of_rest(self) -> FloatArray:
+        return orthonormal(np.eye(self.right.shape[1]) - self._leverage, COLLINEAR)
 
 
 class LeastSquares:
-    def __init__(self, panel: Panel, terms: Sequence[Term]) -> None:
+    def __init__(self, patterns: Patterns, terms: Sequence[Term]) -> None:
         """A column that the earlier ones explain is left out."""
-        self.panel, self._weighted = panel, bool((panel.weight != 1).any())
+        self.patterns, self.panel, weight = patterns, patterns.whole, patterns.total_weight
+        self.is_weighted = bool((self.panel.weight**2 != self.panel.weight).any())
+        """Whether W² differs from W."""
         self.columns = sparse.hstack([term.columns for term in terms], format="csr")
         self.term = np.repeat(np.arange(len(terms)), [term.columns.shape[1] for term in terms])
         """Each column's place among the terms."""
         self._rounding = np.array([term.rounding for term in terms])[self.term]
-        stored = self._rounding**2 * panel.weight.sum()
-        self.gram = self._gram(panel.weight)
-        basis = orthonormal(self.gram, COLLINEAR * (panel.weight @ self.columns**2) + stored)
+        stored = self._rounding**2 * weight.sum()
+        self.gram = self._gram(weight)
+        basis = orthonormal(self.gram, COLLINEAR * (weight @ self.columns**2) + stored)
         self.kept = kept(basis)
-        self.basis = basis[:, self.kept]
+        self.basis = basis if self.kept.all() else basis.compress(self.kept, axis=1)
         """(columns, q) Row j, times X′Wy, is column j's coefficient."""
 
     def explaining(self, column: int) -> BoolArray:
@@ -118,7 +140,7 @@ class LeastSquares:
         return np.abs(share) > _NO_PART * np.sqrt(max(self.gram[column, column], COLLINEAR))
 
     def unexplained(self, column: int) -> BoolArray:
-        """The rows, all with no weight, where one that was left out is not that combination."""
+        """(k,) the rows, with no weight, where one that was left out is not that combination."""
         combination = self.basis @ (self.gram[column] @ self.basis)
         combination[column] -= 1
         missed = np.abs(self.within(self.columns @ combination))
@@ -126,109 +148,169 @@ class LeastSquares:
 
     def coordinates(self, centred: FloatArray) -> FloatArray:
         """(R, n) to X′Wy: (R, q). The values must have no unit effects."""
-        return (centred * self.panel.weight) @ self.columns @ self.basis
+        return self.patterns.sums(centred * self.panel.weight) @ self.columns @ self.basis
 
     def fitted(self, coordinates: FloatArray) -> FloatArray:
         """(R, q) to (R, n)"""
-        return self.within((self.columns @ (self.basis @ coordinates.T)).T)
+        return self.patterns.spread(self.on_patterns(coordinates))
 
     def residuals(self, y: FloatArray) -> FloatArray:
         y = self.panel.centred(y)
         return y - self.fitted(self.coordinates(y))
 
-    def within(self, values: FloatArray) -> FloatArray:
-        return values if self.panel.unit is None else self.panel.centred(values)
-
     def by_cluster(self, centred: FloatArray) -> FloatArray:
         """(R, n) to each cluster's X′Wy: (R, G, q). The values must have no unit effects."""
-        return self.x_by_cluster(centred * self.panel.weight)
+        return self._x_by(self._cluster_columns, centred * self.panel.weight)
 
-    def x_by_cluster(self, weights: FloatArray) -> FloatArray:
-        """(R, n) to each cluster's Σ weight·x: (R, G, q). They must sum to zero in each unit."""
-        sums = (self._cluster_columns @ weights.T).T
-        return sums.reshape(len(weights), -1, len(self.basis)) @ self.basis
+    def times_weighted_gram(self, coordinates: FloatArray) -> FloatArray:
+        """(·, q) times X′W²X"""
+        return coordinates @ self._weighted_gram if self.is_weighted else coordinates
+
+    # The rest is on the rows of the patterns.
+
+    def on_patterns(self, coordinates: FloatArray) -> FloatArray:
+        """(R, q) to fitted values: (R, k)."""
+        return self.within((self.columns @ (self.basis @ coordinates.T)).T)
+
+    def within(self, values: FloatArray) -> FloatArray:
+        """(·, k) less the unit effects."""
+        return values if self.panel.unit is None else self.patterns.panel.centred(values)
+
+    def x_by_kind(self, weights: FloatArray) -> FloatArray:
+        """(R, k) to each kind's Σ weight·x: (R, H, q). They must sum to zero in each unit."""
+        return self._x_by(self._kind_columns, weights)
 
     def sums_of_x(self, weights: sparse.csr_array) -> FloatArray:
-        """(·, n) to Σ weight·x: (·, q), for any weights on a panel with units."""
-        of_units = weights @ self.by_unit(np.ones(self.panel.n)).T
-        return (weights @ self.columns - of_units @ self._unit_means) @ self.basis
+        """(·, k) to Σ weight·x: (·, q), for any weights on a panel with units."""
+        of_units = weights @ self.by_unit(np.ones(self.patterns.panel.n)).T
+        return (weights @ self.columns) @ self.basis - of_units @ self._unit_means_of_x
 
     def by_unit(self, weight: FloatArray) -> sparse.csr_array:
-        """(units, n) each unit's own entries of these."""
-        n = self.panel.n
-        return sparse.csr_array((weight, np.arange(n), np.r_[self.panel.unit_rows, n]))
+        """(units, k) each unit's own entries of these."""
+        return _by_runs(weight, self.patterns.panel.unit_rows)
 
     def row_by_row(self, coordinates: FloatArray) -> FloatArray:
-        """(n,) fitted values, but for unit effects, where each cluster has its own: (G, q)."""
-        return (coordinates @ self.basis.T).ravel() @ self._cluster_columns
-
-    @cached_property
-    def gram_of_weighted(self) -> FloatArray:
-        """(q, q) X′W²X"""
-        gram = self._gram(self.panel.weight**2) if self._weighted else self.gram
-        return self.basis.T @ gram @ self.basis
+        """(k,) fitted values, but for unit effects, where each kind has its own: (H, q)."""
+        return (coordinates @ self.basis.T).ravel() @ self._kind_columns
 
     def blocks(self, width: int = 1) -> Iterator[Block]:
-        """`width` is how many vectors the caller will hold for each cluster."""
-        first, q = self.panel.cluster_rows, self.basis.shape[1]
-        sizes = np.diff(first, append=self.panel.n)
+        """`width` is how many vectors the caller will hold for each kind."""
+        panel, q = self.patterns.panel, self.basis.shape[1]
+        weighed = np.flatnonzero(panel.weight)
+        firsts = np.searchsorted(weighed, panel.cluster_rows)
+        sizes = np.diff(firsts, append=weighed.size)
         for size in np.unique(sizes).tolist():
             alike = np.flatnonzero(sizes == size)
             pieces = -(-alike.size * max(size, width) * q // _BLOCK_VALUES)
-            for clusters in np.array_split(alike, min(pieces, alike.size)):
-                rows = first[clusters, None] + np.arange(size)
-                yield self._small(clusters, rows) if size <= q else self._large(clusters, rows)
+            for kinds in np.array_split(alike, min(pieces, alike.size)):
+                rows = weighed[firsts[kinds, None] + np.arange(size)]
+                if size <= q:
+                    yield self._small(kinds, rows)
+                elif size > 4 * q and size * q**2 >= _MANY_PRODUCTS:
+                    yield self._very_large(kinds, rows)
+                else:
+                    yield self._large(kinds, rows)
 
     def rows(self, rows: IntArray) -> FloatArray:
         """These rows of √W·X."""
-        flat = rows.ravel()
+        panel, flat = self.patterns.panel, rows.ravel()
         dense = self.columns[flat] @ self.basis
-        if self.panel.unit is not None:
-            dense -= self._unit_means_of_x[self.panel.unit[flat]]
-        if self._weighted:
-            dense *= np.sqrt(self.panel.weight[flat, None])
+        if panel.unit is not None:
+            dense -= self._unit_means_of_x[panel.unit[flat]]
+        if ((weight := panel.weight[flat, None]) != 1).any():
+            dense *= np.sqrt(weight)
         return dense.reshape(*rows.shape, -1)
 
-    def _small(self, clusters: IntArray, rows: IntArray) -> Block:
+    def _small(self, kinds: IntArray, rows: IntArray) -> Block:
         x = self.rows(rows)
-        return Block(clusters, x.mT, x, x * self.panel.weight[rows, None] if self._weighted else x)
+        weighted = x * self.patterns.row_weight[rows, None] if self.is_weighted else x
+        return Block(kinds, x.mT, x, weighted)
 
-    def _large(self, clusters: IntArray, rows: IntArray) -> Block:
+    def _large(self, kinds: IntArray, rows: IntArray) -> Block:
         q = self.basis.shape[1]
         once, weighted = np.zeros((2, len(rows), q, q))
         for part in np.array_split(rows, 1 + rows.size * q // (2 * _BLOCK_VALUES), axis=1):
             x = self.rows(part)
             once += x.mT @ x
-            if self._weighted:
-                weighted += x.mT @ (x * self.panel.weight[part, None])
-        return Block(clusters, np.eye(q), once, weighted if self._weighted else once)
+            if self.is_weighted:
+                x *= np.sqrt(self.patterns.row_weight[part, None])
+                weighted += x.mT @ x
+        return Block(kinds, np.eye(q), once, weighted if self.is_weighted else once)
 
-    def _gram(self, weight: FloatArray) -> FloatArray:
-        """Of the centred columns."""
-        gram = (self.columns.T @ self.columns.multiply(weight[:, None])).toarray()
-        if self.panel.unit is None:
+    def _very_large(self, kinds: IntArray, rows: IntArray) -> Block:
+        def of_each(weight: FloatArray) -> FloatArray:
+            return np.array([self._gram_of_x(weight, own) for own in rows])
+
+        weight = self.patterns.panel.weight
+        once = of_each(weight)
+        weighted = of_each(weight * self.patterns.row_weight) if self.is_weighted else once
+        return Block(kinds, np.eye(self.basis.shape[1]), once, weighted)
+
+    def _gram_of_x(self, weight: FloatArray, rows: IntArray | slice = _ALL) -> FloatArray:
+        """(q, q) over these rows, which may have no entry in many of the columns."""
+        gram = self._gram(weight, rows)
+        used = np.flatnonzero(gram.any(axis=1))
+        return self.basis[used].T @ gram[np.ix_(used, used)] @ self.basis[used]
+
+    def _gram(self, weight: FloatArray, rows: IntArray | slice = _ALL) -> FloatArray:
+        """Of the centred columns, over all the weighted rows of some units."""
+        columns, weight = self.columns[rows], weight[rows]
+        gram = (columns.T @ columns.multiply(weight[:, None])).toarray(order="C")
+        if (unit := self.patterns.panel.unit) is None:
             return gram
         # With M the unit means and S the weighted sums by unit: (C − M)′W(C − M) = C′WC − H − H′,
         # where H = M′(S − total weight × M/2).
-        by_unit, means = self.by_unit(weight), self._unit_means
-        half = by_unit @ self.columns - means.multiply(by_unit.sum(axis=1)[:, None] / 2)
-        crossed = (means.T @ half).toarray()
-        return gram - crossed - crossed.T
+        firsts = first_rows(unit[rows])
+        by_unit, means = _by_runs(weight, firsts), self._unit_means[unit[rows][firsts]]
+        half = by_unit @ columns - means.multiply(by_unit.sum(axis=1)[:, None] / 2)
+        crossed = dense_if_full(means).T @ dense_if_full(half)
+        gram -= crossed
+        gram -= crossed.T
+        return gram
+
+    def _x_by(self, columns: sparse.csc_array, weights: FloatArray) -> FloatArray:
+        sums = (columns @ weights.T).T
+        return sums.reshape(len(weights), -1, len(self.basis)) @ self.basis
+
+    @cached_property
+    def _weighted_gram(self) -> FloatArray:
+        return self._gram_of_x(self.patterns.total_weight * self.patterns.row_weight)
 
     @cached_property
     def _unit_means(self) -> sparse.csr_array:
-        by_unit = self.by_unit(self.panel.weight)
+        by_unit = self.by_unit(self.patterns.panel.weight)
         return (by_unit @ self.columns).multiply(1 / by_unit.sum(axis=1)[:, None]).tocsr()
 
     @cached_property
     def _unit_means_of_x(self) -> FloatArray:
-        return self._unit_means @ self.basis
+        return dense_if_full(self._unit_means) @ self.basis
+
+    @cached_property
+    def _kind_columns(self) -> sparse.csc_array:
+        return _for_each_cluster(self.columns, self.patterns.panel)
 
     @cached_property
     def _cluster_columns(self) -> sparse.csc_array:
-        """(G·columns, n) the columns, with a set for each cluster."""
-        panel, columns, width = self.panel, self.columns, self.columns.shape[1]
-        cluster = np.arange(panel.n) if panel.cluster is None else panel.cluster
-        places = columns.indices + np.repeat(width * cluster, np.diff(columns.indptr))
-        shape = width * panel.cluster_rows.size, panel.n
-        return sparse.csc_array((columns.data, places, columns.indptr), shape=shape)
+        if self.patterns.of_row is None:
+            return self._kind_columns
+        return _for_each_cluster(self.columns[self.patterns.of_row], self.panel)
+
+
+def dense_if_full(matrix: sparse.sparray) -> Any:
+    """In the form in which it is multiplied more quickly."""
+    rows, columns = matrix.shape
+    return matrix.toarray() if matrix.nnz > _FULL * rows * columns else matrix
+
+
+def _by_runs(values: FloatArray, firsts: IntArray) -> sparse.csr_array:
+    """A row for each run of the values, with those of the other runs left zero."""
+    return sparse.csr_array((values, np.arange(values.size), np.r_[firsts, values.size]))
+
+
+def _for_each_cluster(columns: sparse.csr_array, panel: Panel) -> sparse.csc_array:
+    """(clusters·columns, rows) the columns, with a set for each of the panel's clusters."""
+    cluster = np.arange(panel.n) if panel.cluster is None else panel.cluster
+    width = columns.shape[1]
+    places = columns.indices + np.repeat(width * cluster, np.diff(columns.indptr))
+    shape = width * panel.cluster_rows.size, panel.n
+    return sparse.csc_array((columns.data, places, columns.indptr), shape=shape)

@@ -73,6 +73,11 @@ class Model(ABC):
         return 1
 
     @property
+    def most_events(self) -> float:
+        """More than so many would take too long, and are not begun."""
+        return math.inf
+
+    @property
     def base_event(self) -> int | None:
         """The event time that effects are measured from. With none, no lead can test a trend."""
         return self.options.base_event

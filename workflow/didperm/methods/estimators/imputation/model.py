@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from didperm.methods.designs.patterns import Patterns
 from didperm.methods.estimators.callaway_santanna.model import CallawaySantAnna
 from didperm.methods.estimators.cell_model import CellModel
 from didperm.methods.estimators.cohort_cells import Cells
@@ -19,7 +20,7 @@ from didperm.notices import Notice, warning
 from didperm.text import count, listing
 
 _NUMBERS_FOR_EVENTS = 10_000_000
-"""How many the events' coefficients without each cluster may take at once."""
+"""How many the events' coefficients without each kind of cluster may take at once."""
 
 
 class Imputation(CellModel):
@@ -27,18 +28,22 @@ class Imputation(CellModel):
     lead_estimator = CallawaySantAnna.name
 
     @cached_property
+    def patterns(self) -> Patterns:
+        return Patterns.of(self.panel)
+
+    @cached_property
     def fit(self) -> UntreatedFit:
-        check_size(self.panel, self._columns)
-        return UntreatedFit(self.panel, self.unaffected_rows)
+        check_size(self.patterns, len(self.counted_cells))
+        return UntreatedFit(self.patterns, self.unaffected_in)
 
     def effects(self, cells: Cells) -> Imputed:
         """These cells must come after the base: a fit says little about its own rows."""
-        return Imputed(self.panel, cells, self.fit)
+        return Imputed(self.patterns, cells, self.fit)
 
     @property
     def events_at_once(self) -> int:
         columns = self.contrast.coefficients.size
-        return max(1, _NUMBERS_FOR_EVENTS // (max(self.panel.cluster_rows.size, columns) * columns))
+        return max(1, _NUMBERS_FOR_EVENTS // (self.patterns.copies.size * columns))
 
     def why_no_estimate(self, effects: Effects) -> str:
         within = " within the window" if self.options.has_window else ""
@@ -57,7 +62,7 @@ class Imputation(CellModel):
 
     @property
     def treated_rows(self) -> BoolArray:
-        return super().treated_rows & self.fit.predicted
+        return super().treated_rows & self._predicted
 
     @property
     def weight_left_out(self) -> FloatArray:
@@ -93,10 +98,8 @@ class Imputation(CellModel):
         return [*super().notices(times), *self._rows_left_out()]
 
     @property
-    def _columns(self) -> int:
-        """About how many the estimate's basis has, known before anything is fitted."""
-        of_covariates = sum(covariate.width for covariate in self.panel.covariates)
-        return len(self.counted_cells) + self.panel.periods - 1 + of_covariates
+    def _predicted(self) -> BoolArray:
+        return self.patterns.spread(self.fit.predicted)
 
     @property
     def _obstacles(self) -> list[str]:
@@ -106,7 +109,7 @@ class Imputation(CellModel):
     @cached_property
     def _unpredicted(self) -> BoolArray:
         """Among the rows of the cells that count."""
-        return (self.counted_cells.of_rows(self.panel) >= 0) & ~self.fit.predicted
+        return (self.counted_cells.of_rows(self.panel) >= 0) & ~self._predicted
 
     def _rows_left_out(self) -> list[Notice]:
         if not (lost := int(self._unpredicted.sum())):

@@ -8,6 +8,7 @@ import numpy as np
 
 from didperm.errors import InputError, Undefined
 from didperm.methods.designs.panel import Covariate, Panel, is_constant_in
+from didperm.methods.designs.patterns import Patterns
 from didperm.methods.estimators.contrast import Contrast
 from didperm.methods.estimators.least_squares import LeastSquares, Term
 from didperm.methods.estimators.model import Model
@@ -29,8 +30,12 @@ from didperm.methods.kernels.arrays import BoolArray, IntArray
 from didperm.notices import Notice, reservation
 from didperm.text import listing
 
-_NUMBERS_FOR_EVENTS = 20_000_000
-"""How many the events' coefficients without each cluster may take at once."""
+_NUMBERS_FOR_EVENTS = 30_000_000
+"""How many the events' coefficients without each kind of cluster may take at once."""
+_MOST_NUMBERS = 10**9
+"""Of units times columns, in a table that the fit holds."""
+_MOST_WORK_FOR_EVENTS = 10**12
+"""Of events times kinds of cluster times the square of the columns. That can take an hour."""
 _MOST_NEGATIVE_WEIGHT = 0.1
 """With doses, more is a reservation."""
 
@@ -39,12 +44,17 @@ class Regression(Model):
     name = "regression"
 
     @cached_property
+    def patterns(self) -> Patterns:
+        return Patterns.of(self.panel)
+
+    @cached_property
     def fit(self) -> LeastSquares:
         """Its last column is the treatment."""
-        panel = self.panel
+        panel = self.patterns.panel
+        _check_size(panel)
         groups = [Term.indicator(panel.treated)] if panel.unit is None else []
         terms = [*fixed_effects(panel), *groups, *covariate_terms(panel)]
-        return LeastSquares(panel, [*terms, self._treatment])
+        return LeastSquares(self.patterns, [*terms, self._treatment])
 
     def overall(self) -> Contrast:
         if not self.fit.kept[-1]:
@@ -52,27 +62,31 @@ class Regression(Model):
             columns = covariate_columns(self.fit, later_terms=1)
             culprits = [name for name, own in columns if explaining[own].any()]
             raise _no_estimate(self.panel, culprits)
-        treated_weight = self.panel.sum_by_cluster(self.panel.weight * self.panel.treatment)
+        panel = self.patterns.panel
+        treated_weight = panel.sum_by_cluster(panel.weight * panel.treatment)
         column, event = np.array([-1]), np.array([0])
         slope = Slopes(self.fit, column, event, treated_weight[:, None], self._treatment.scale)
         return Contrast(slope, Mean.of_all(1))
 
     def effects_at(self, events: IntArray) -> Slopes:
         """Slopes of the regression with a dummy for each event time, in place of the treatment."""
-        panel, (fit, identified) = self.panel, self._event_fit
+        panel, (fit, identified) = self.patterns.panel, self._event_fit
         assert panel.cluster is not None
         places = np.flatnonzero(identified & np.isin(self._events, events))
         rows = np.flatnonzero(self._event_place >= 0)
-        clusters, count = panel.cluster_rows.size, self._events.size
+        kinds, count = panel.cluster_rows.size, self._events.size
         bins = panel.cluster[rows] * count + self._event_place[rows]
-        weight = np.bincount(bins, panel.weight[rows], clusters * count).astype(np.float64)
+        weight = np.bincount(bins, panel.weight[rows], kinds * count).astype(np.float64)
         weight = weight.reshape(-1, count)[:, places]
         return Slopes(fit, places - count, self._events[places], weight, self._dummies.scale)
 
     @property
     def events_at_once(self) -> int:
-        columns = self.fit.kept.size + self._events.size
-        return max(1, _NUMBERS_FOR_EVENTS // (self.panel.cluster_rows.size * columns))
+        return max(1, _NUMBERS_FOR_EVENTS // (self.patterns.copies.size * self._event_columns))
+
+    @property
+    def most_events(self) -> float:
+        return _MOST_WORK_FOR_EVENTS // (self.patterns.copies.size * self._event_columns**2)
 
     @property
     def left_out_covariates(self) -> dict[str, bool]:
@@ -106,7 +120,7 @@ class Regression(Model):
         return super().crve1_factor * (self.n - 1) / (self.n - self._parameters)
 
     def reassigning(self) -> Refitting:
-        return ByCluster(self.panel) if self.clusters else ByRow(self.panel)
+        return ByCluster(self.patterns) if self.clusters else ByRow(self.patterns)
 
     @property
     def numbers_to_reassign(self) -> int:
@@ -129,13 +143,17 @@ class Regression(Model):
         """The columns kept, unit effects aside but with the constant."""
         return int(self.fit.kept.sum()) + (self.panel.unit is not None)
 
+    @property
+    def _event_columns(self) -> int:
+        return self.fit.kept.size - 1 + self._events.size
+
     @cached_property
     def _treatment(self) -> Term:
-        return treatment_term(self.panel)
+        return treatment_term(self.patterns.panel)
 
     @cached_property
     def _dummies(self) -> Term:
-        return event_term(self.panel, self._event_place, self._events.size)
+        return event_term(self.patterns.panel, self._event_place, self._events.size)
 
     @cached_property
     def _events(self) -> IntArray:
@@ -144,15 +162,15 @@ class Regression(Model):
 
     @cached_property
     def _event_place(self) -> IntArray:
-        """Each row's place among those events, or −1."""
-        event = self.panel.event
-        has_dummy = self.panel.treated & (event != -1)
-        return np.where(has_dummy, np.searchsorted(self._events, event), -1)
+        """The place of each row of the patterns among those events, or −1."""
+        panel = self.patterns.panel
+        has_dummy = panel.treated & (panel.event != -1)
+        return np.where(has_dummy, np.searchsorted(self._events, panel.event), -1)
 
     @cached_property
     def _event_fit(self) -> tuple[LeastSquares, BoolArray]:
         """With whether each event's slope is identified: it is in no collinear set of columns."""
-        panel, count = self.panel, self._events.size
+        panel, count = self.patterns.panel, self._events.size
         if panel.treated.all() and panel.dose is None:  # Doses that differ tell them apart.
             raise Undefined(
                 "nobody is never treated, so the regression cannot tell event times from periods"
@@ -162,7 +180,8 @@ class Regression(Model):
                 f"effects that grow with the time since the start cannot be told from "
                 f"{listing(trends)}. Leave that out of the covariates to see the events"
             )
-        fit = LeastSquares(panel, [*fixed_effects(panel), *covariate_terms(panel), self._dummies])
+        terms = [*fixed_effects(panel), *covariate_terms(panel), self._dummies]
+        fit = LeastSquares(self.patterns, terms)
         identified = fit.kept.copy()
         for explained in np.flatnonzero(~fit.kept).tolist():
             identified &= ~fit.explaining(explained)
@@ -201,6 +220,16 @@ class Regression(Model):
 def regression_of(model: Model) -> Regression:
     """On the same panel. Raises InputError if the covariates explain its treatment."""
     return model if isinstance(model, Regression) else Regression(model.panel)
+
+
+def _check_size(panel: Panel) -> None:
+    units, columns = panel.unit_rows.size, panel.periods + sum(c.width for c in panel.covariates)
+    if units * columns > _MOST_NUMBERS:
+        raise InputError(
+            f"{units:,} units that differ in their design, with {columns:,} columns for the "
+            "periods, the covariates and the treatment, are too many for the regression. Use "
+            "coarser times, or fewer covariates."
+        )
 
 
 def _is_trend_of_the_treated(covariate: Covariate, panel: Panel) -> bool:

@@ -9,7 +9,7 @@ which the last is the treatment. With every product weighted, and Γ = Z′H:
     a = Uλ              the estimate's weights, where λ is the last row of (U′U)⁻¹
 
 A cluster's score is a′(e − Uβ) over its rows. Shapes are given with R outcomes, m draws, n rows
-and G clusters.
+and G clusters, L labels that a cluster can be dealt, and C kinds of cluster.
 """
 
 from collections.abc import Callable
@@ -20,6 +20,7 @@ from typing import Self
 import numpy as np
 
 from didperm.methods.designs.panel import Panel
+from didperm.methods.designs.patterns import Patterns
 from didperm.methods.estimators.least_squares import LeastSquares
 from didperm.methods.estimators.refits import Refits, Refitting
 from didperm.methods.estimators.regression.terms import covariate_terms, fixed_effects
@@ -27,6 +28,9 @@ from didperm.methods.estimators.start_deals import deals_of_starts
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
 from didperm.methods.kernels.deals import Deals
 from didperm.methods.kernels.orthonormal import COLLINEAR, inverse, kept, orthonormal
+
+_ROUNDING = 1e-13
+"""A singular value that is no more of the largest is zero."""
 
 
 @dataclass(frozen=True)
@@ -61,78 +65,85 @@ class _NormalEquations:
 class ByCluster(Refitting):
     """Starts are dealt to whole clusters. H is the treatment, and without units the group too.
 
-    Each cluster's products with H are found once for every start that it could be dealt. A draw
-    only picks among them. The never treated have H = 0, and so need none.
+    Each kind's products with H are found once for every start that it could be dealt. A draw only
+    counts and picks among them. The never treated have H = 0.
+
+    Z counts only in the directions that some Γ can have, so it is cut down to those. A balanced
+    panel has one for each start and covariate, however many periods there are.
     """
 
-    def __init__(self, panel: Panel) -> None:
-        self.labels, self.panel = deals_of_starts(panel), panel
-        clusters = panel.cluster_rows.size
-        self.fixed = LeastSquares(panel, [*fixed_effects(panel), *covariate_terms(panel)])
-        fixed_columns = self.fixed.basis.shape[1]
-        self.triangle = np.triu_indices(fixed_columns)
-        self.zz = np.empty((clusters, self.triangle[0].size))
-        """Each cluster's Z′Z, as its upper triangle. Shape: (G, p·(p + 1)/2)."""
-        for block in self.fixed.blocks(fixed_columns):
-            self.zz[block.clusters] = (block.left @ block.right)[:, *self.triangle]
-        self.hh_and_hz = [self._hh_and_hz(start) for start in panel.starts]
-        self.width = clusters
-        self.shared_width = (panel.starts.size * clusters + self.triangle[0].size) // 2
+    def __init__(self, patterns: Patterns) -> None:
+        self.panel, self.kinds, panel = patterns.whole, patterns.cluster_kinds, patterns.panel
+        self.labels = deals_of_starts(self.panel)
+        self.fixed = LeastSquares(patterns, [*fixed_effects(panel), *covariate_terms(panel)])
+        hh, hz = map(np.array, zip(*map(self._hh_and_hz, panel.starts), strict=True))
+        self.directions = _span(hz)
+        """Those of Z that count. Shape: (fixed columns, p)."""
+        products = np.concatenate([hh, hz @ self.directions], axis=3)
+        self.hh_and_hz = products.reshape(-1, *products.shape[2:])
+        """H′H beside H′Z, for each start and kind. Shape: ((L − 1)·C, J, J + p)."""
+        self.triangle = np.triu_indices(self.directions.shape[1])
+        self.zz = np.empty((patterns.copies.size, self.triangle[0].size))
+        """Each kind's Z′Z, as its upper triangle. Shape: (C, p·(p + 1)/2)."""
+        for block in self.fixed.blocks(self.directions.shape[1]):
+            zz = (self.directions.T @ block.left) @ (block.right @ self.directions)
+            self.zz[block.kinds] = zz[:, *self.triangle]
+        # These two set the size of a chunk of draws, which is part of the random stream.
+        self.width, columns = self.kinds.size, len(self.directions)
+        self.shared_width = (panel.starts.size * self.width + columns * (columns + 1) // 2) // 2
 
     def of(self, y: FloatArray) -> Callable[[IntArray], Refits]:
         panel, e = self.panel, self.fixed.residuals(y)
-        ze = self.fixed.by_cluster(e).mT
-        he = [
-            panel.sum_by_cluster(e[:, None] * (panel.weight * self._drawn_columns(start)))
-            for start in panel.starts
-        ]
-        return lambda deals: self._refit(deals, ze, he)
+        ze = (self.fixed.by_cluster(e) @ self.directions).mT
+        e *= panel.weight
+        he = [self._he(e, start) for start in panel.starts]
+        by_label = np.concatenate([*he, np.zeros_like(he[0])], axis=2)
+        return lambda deals: self._refit(deals, ze, by_label)
 
-    def _refit(self, deals: IntArray, ze: FloatArray, he: list[FloatArray]) -> Refits:
+    def _refit(self, deals: IntArray, ze: FloatArray, he: FloatArray) -> Refits:
         """Refit under (m, G) deals, from each cluster's products with the residuals.
 
-        `ze` is Z′e, of shape (R, p, G). `he` is H′e under each start, of shape (R, J, G).
+        `ze` is Z′e, of shape (R, p, G). `he` is H′e under each label, of shape (R, J, L·G).
         """
-        members = [(deals == label).astype(np.float64) for label in range(self.panel.starts.size)]
-        equations = self._normal_equations(members)
-        total_he = sum(cohort @ its_he.mT for cohort, its_he in zip(members, he, strict=True))
-        slopes = np.einsum("mij,rmj->rmi", equations.inverse, total_he)
+        (draws, clusters), kinds = deals.shape, len(self.zz)
+        pairs = len(self.hh_and_hz) + kinds
+        # Each cluster's place in a table of draws by labels by kinds.
+        places = deals * kinds + self.kinds
+        places += pairs * np.arange(draws)[:, None]
+        counts = np.bincount(places.ravel(), minlength=draws * pairs).reshape(draws, pairs)
+        equations = self._normal_equations(counts[:, :-kinds].astype(np.float64))
+        own_he = he.take(deals * clusters + np.arange(clusters), axis=2)
+        slopes = np.einsum("mij,rjm->rmi", equations.inverse, own_he.sum(axis=3))
 
         # a′(e − Uβ) = λ′H′e − μ′Z′e − Σ_j β_j·a′U_j
         scores = -equations.on_fixed @ ze
-        for cohort, its_he in zip(members, he, strict=True):
-            scores += cohort * (equations.on_drawn @ its_he)
         for j in range(slopes.shape[2]):
-            scores -= slopes[..., j, None] * self._weights_times_column(j, members, equations)
+            term = own_he[:, j]
+            scores += np.multiply(term, equations.on_drawn[:, j, None], out=term)
+            with_column = self._weights_times_column(j, equations).take(places)
+            scores -= np.multiply(slopes[..., j, None], with_column, out=term)
         return Refits.of(slopes[..., -1], scores, equations.has_estimate)
 
-    def _drawn_columns(self, start: int) -> FloatArray:
-        """H, were every cluster to have this start. Shape: (J, n)."""
-        treatment = (self.panel.period >= start).astype(np.float64)
-        if self.panel.unit is None:
-            return np.array([np.ones(treatment.size), treatment])
-        return self.panel.centred(treatment[None])
+    def _he(self, weighted: FloatArray, start: int) -> FloatArray:
+        """Each cluster's H′e, were it to have this start, from (R, n) We. Shape: (R, J, G)."""
+        h = self.fixed.patterns.spread(_drawn_columns(self.fixed.patterns.panel, start))
+        return self.panel.sum_by_cluster(weighted[:, None] * h)
 
-    def _hh_and_hz(self, start: int) -> FloatArray:
-        """Each cluster's H′H beside its H′Z, were it to have this start. Shape: (G, J, J + p)."""
-        h = self._drawn_columns(start)
-        hh = self.panel.sum_by_cluster(h[:, None] * (self.panel.weight * h)).mT
-        return np.concatenate([hh, self.fixed.by_cluster(h)], axis=2).swapaxes(0, 1).copy()
+    def _hh_and_hz(self, start: int) -> tuple[FloatArray, FloatArray]:
+        """Each kind's, were it to have this start. Shapes: (C, J, J) and (C, J, fixed columns)."""
+        panel = self.fixed.patterns.panel
+        h = _drawn_columns(panel, start)
+        hh = panel.sum_by_cluster(h[:, None] * (panel.weight * h))
+        return hh.transpose(2, 0, 1), self.fixed.x_by_kind(panel.weight * h).swapaxes(0, 1)
 
-    def _normal_equations(self, members: list[FloatArray]) -> _NormalEquations:
-        """`members` has an (m, G) array for each start: 1 where a cluster is dealt it."""
-        clusters, drawn_columns, _ = self.hh_and_hz[0].shape
-        totals = sum(
-            cohort @ products.reshape(clusters, -1)
-            for cohort, products in zip(members, self.hh_and_hz, strict=True)
-        )
-        totals = np.reshape(totals, (len(members[0]), drawn_columns, -1))
+    def _normal_equations(self, counts: FloatArray) -> _NormalEquations:
+        """From how many clusters of each kind are dealt each start: (m, (L − 1)·C)."""
+        drawn_columns = self.hh_and_hz.shape[1]
+        totals = np.tensordot(counts, self.hh_and_hz, 1)
         return _NormalEquations.of(totals[..., :drawn_columns], totals[..., drawn_columns:])
 
-    def _weights_times_column(
-        self, j: int, members: list[FloatArray], equations: _NormalEquations
-    ) -> FloatArray:
-        """Each cluster's product of the estimate's weights with column j of U. Shape: (m, G).
+    def _weights_times_column(self, j: int, equations: _NormalEquations) -> FloatArray:
+        """A cluster's product of the estimate's weights with column j of U. Shape: (m, L, C).
 
         a′U_j = (Hλ − Zμ)′(H_j − ZΓ_j) = μ′Z′ZΓ_j + λ′H′H_j − λ′H′ZΓ_j − H_j′Zμ
         """
@@ -140,16 +151,17 @@ class ByCluster(Refitting):
         row, column = self.triangle
         on_zz = gamma[:, row] * mu[:, column] + gamma[:, column] * mu[:, row]
         on_zz[:, row == column] /= 2
-        product = on_zz @ self.zz.T
+        of_fixed = (on_zz @ self.zz.T)[:, None]
 
         on_hh = np.zeros(equations.inverse.shape)
         on_hh[:, :, j] = lam
         on_hz = -lam[:, :, None] * gamma[:, None]
         on_hz[:, j] -= mu
         on_both = np.concatenate([on_hh, on_hz], axis=2).reshape(len(lam), -1)
-        for cohort, products in zip(members, self.hh_and_hz, strict=True):
-            product += cohort * (on_both @ products.reshape(len(products), -1).T)
-        return product
+        of_drawn = on_both @ self.hh_and_hz.reshape(len(self.hh_and_hz), -1).T
+        of_starts = of_drawn.reshape(len(lam), -1, len(self.zz))
+        of_starts += of_fixed
+        return np.concatenate([of_starts, of_fixed], axis=1)
 
 
 class ByRow(Refitting):
@@ -158,10 +170,11 @@ class ByRow(Refitting):
     Z, H and e are held times the root of each row's weight, so plain products are weighted ones.
     """
 
-    def __init__(self, panel: Panel) -> None:
+    def __init__(self, patterns: Patterns) -> None:
+        panel = patterns.whole  # Without units, each row is its own pattern.
         self.labels = Deals(panel.cell, panel.stratum)
         constant = fixed_effects(panel)[0]
-        self.fixed = LeastSquares(panel, [constant, *covariate_terms(panel)])
+        self.fixed = LeastSquares(patterns, [constant, *covariate_terms(panel)])
         self.z, self.root_weight = self.fixed.rows(np.arange(panel.n)), np.sqrt(panel.weight)
         self.width, self.shared_width = 16, 8 * panel.n
 
@@ -189,6 +202,23 @@ class ByRow(Refitting):
             return Refits(slopes[valid, -1].T, variance[valid].T, covariance[valid].T)
 
         return refit
+
+
+def _drawn_columns(panel: Panel, start: int) -> FloatArray:
+    """H, were every cluster to have this start. Shape: (J, rows)."""
+    treatment = (panel.period >= start).astype(np.float64)
+    if panel.unit is None:
+        return np.array([np.ones(treatment.size), treatment])
+    return panel.centred(treatment[None])
+
+
+def _span(vectors: FloatArray) -> FloatArray:
+    """Orthonormal columns that span these (…, p) vectors, of which the shortest count as much."""
+    rows = vectors.reshape(-1, vectors.shape[-1])
+    lengths = np.linalg.norm(rows, axis=1, keepdims=True)
+    triangle = np.linalg.qr(rows / np.where(lengths > 0, lengths, 1), mode="r")
+    _, values, directions = np.linalg.svd(triangle, full_matrices=False)
+    return directions[values >= _ROUNDING * values[0]].T
 
 
 def _stack_times(stack: FloatArray, matrix: FloatArray) -> FloatArray:

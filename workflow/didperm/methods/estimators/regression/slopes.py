@@ -1,7 +1,8 @@
 """Effects that are slopes of one regression. The basis is W·X: see least_squares.py."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,7 +19,7 @@ class Slopes(Effects):
     """(P,) the places of the slopes among the regression's columns."""
     events: IntArray
     treated_weight: FloatArray
-    """(G, P) that of each cluster's rows in each column."""
+    """(H, P) that of one cluster's rows in each column."""
     scale: float
     """What those columns were divided by."""
 
@@ -31,12 +32,15 @@ class Slopes(Effects):
         return self.treated_weight
 
     @property
+    def cluster_kinds(self) -> IntArray:
+        return self.fit.patterns.cluster_kinds
+
+    @cached_property
     def coefficients(self) -> FloatArray:
         return self.fit.basis[self.columns] / self.scale
 
-    @property
-    def gram(self) -> FloatArray:
-        return self.fit.gram_of_weighted
+    def times_gram(self, coefficients: FloatArray) -> FloatArray:
+        return self.fit.times_weighted_gram(coefficients)
 
     def on_rows(self, coefficients: FloatArray) -> FloatArray:
         return self.fit.panel.weight * self.fit.fitted(coefficients)
@@ -48,8 +52,12 @@ class Slopes(Effects):
         return self.fit.coordinates(y)
 
     def own_parts(self, y: FloatArray, coefficients: FloatArray) -> FloatArray:
-        panel = self.fit.panel
-        return panel.sum_by_cluster(y * (panel.weight * self.fit.row_by_row(coefficients)))
+        panel, fitted = self.fit.panel, self.fit.patterns.spread(self.fit.row_by_row(coefficients))
+        return panel.sum_by_cluster(y * (panel.weight * fitted))
+
+    def own_parts_of_each(self, y: FloatArray, each: Sequence[FloatArray]) -> list[FloatArray]:
+        own = self.fit.by_cluster(y)
+        return [np.einsum("rgq,gq->rg", own, one[self.cluster_kinds]) for one in each]
 
     def scores(self, y: FloatArray, shares: FloatArray) -> FloatArray:
         """A row's weight in the estimate, times its residual."""
@@ -58,7 +66,9 @@ class Slopes(Effects):
 
     def leave_out(self, shares: FloatArray) -> Iterator[LeftOut]:
         for block in self.fit.blocks(len(shares)):
-            wanted = shares[:, block.clusters] @ self.coefficients
-            without = block.solve_without(wanted.transpose(1, 2, 0))
-            by_target = (b.transpose(2, 0, 1) for b in (without, block.own_products(without)))
-            yield LeftOut(block.clusters, *map(np.ascontiguousarray, by_target))
+            wanted = (shares[:, block.kinds] @ self.coefficients).transpose(1, 2, 0)
+            without = block.solve_without(wanted)
+            # With no weights, the equations that were solved say what the products are.
+            own = block.own_products(without) if self.fit.is_weighted else without - wanted
+            by_target = (b.transpose(2, 0, 1) for b in (without, own))
+            yield LeftOut(block.kinds, *map(np.ascontiguousarray, by_target))

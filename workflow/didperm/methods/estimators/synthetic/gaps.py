@@ -41,8 +41,11 @@ class Gaps(Effects):
         return np.kron(_SIDES / self._side_weights.sum(axis=0), self._on_periods)
 
     @property
-    def gram(self) -> FloatArray:
+    def _gram(self) -> FloatArray:
         return np.diag(self._own_grams.sum(axis=0))
+
+    def times_gram(self, coefficients: FloatArray) -> FloatArray:
+        return coefficients @ self._gram
 
     def on_rows(self, coefficients: FloatArray) -> FloatArray:
         by_side = coefficients.reshape(*coefficients.shape[:-1], 2, -1)
