@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 
 from didperm.errors import InputError
-from didperm.methods.designs.sample import CELLS
+from didperm.methods.designs.sample import CELLS, cells_of
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
-from didperm.methods.kernels.sorting import ascending
+from didperm.methods.kernels.sorting import ascending, least_by
 from didperm.notices import Notice, warning
 from didperm.reading.columns import Column, Table
 from didperm.reading.values.labels import found
@@ -161,22 +161,27 @@ def _by_start(
     check_nesting(take(columns, complete))
     timeline = read_timeline(columns["time"], study, usual, notices)
     periods = timeline.periods()
-    attendance = Attendance.of(columns["unit"].numbers, periods.rank)
+    unit = columns["unit"].numbers
+    attendance = Attendance.of(unit, periods.rank)
     attendance.check_shared(columns["time"].name)
     never: dict[str, int] = {}
     dose = None
     if "treatment" in columns:
         start, dose = read_treatment(columns, periods, attendance.stray, study, usual, notices)
-        due = np.where(start < len(periods.times), start, np.inf)
+        first = least_by(unit, start)
+        due = np.where(first < len(periods.times), first, np.inf)
     else:
         blank = gaps["first_treated"][placed]
         start, never, due = starts_from_times(
             columns, blank, timeline, attendance.stray, study, usual, notices
         )
     if study.anticipation:
-        complete = _not_anticipating(complete, due, periods.rank, study.anticipation, notices)
-    treated = start < len(periods.times)
-    rows = Rows(columns, np.zeros(start.size), periods, treated, start, never, dose).take(complete)
+        complete = _not_anticipating(complete, due[unit], periods.rank, study.anticipation, notices)
+    treated, post = start < len(periods.times), np.arange(len(periods.times)) >= start.min()
+    periods = replace(periods, post=post)
+    rows = Rows(columns, np.zeros(start.size), periods, treated, start, never, dose)
+    if not complete.all():
+        rows = rows.take(complete)
     return replace(rows, y=read_outcome(rows.columns["outcome"], study.decimal, usual, notices))
 
 
@@ -196,7 +201,7 @@ def _not_anticipating(
 
 
 def check_cells(treated: BoolArray, post: BoolArray, group: Column, periods: Periods) -> None:
-    for cell in np.flatnonzero(np.bincount(2 * treated + post, minlength=4) == 0):
+    for cell in np.flatnonzero(np.bincount(cells_of(treated, post), minlength=4) == 0):
         if treated.all() or not treated.any():
             hint = found(group)
         elif post.all() or not post.any():

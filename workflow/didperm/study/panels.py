@@ -46,7 +46,7 @@ def read_panel(
         rank = rows.periods.rank if rows.periods.ordered else rows.post * 1
         notices += switching(rows.treated, rank, labels["cluster"])
 
-    absorbed = labels.get("unit", rows.treated.astype(np.intp))
+    absorbed = labels["unit"] if "unit" in labels else rows.treated.astype(np.intp)
     covariates = read_covariates(rows.columns, rows.periods, absorbed, study, usual, notices)
     rows = replace(rows, periods=post_last(rows.periods))
     panel = Panel(
@@ -91,13 +91,13 @@ def _usable(
         )
     if unit is not None and rows.start is not None and rows.dose is None:
         rows_before = np.bincount(unit, usable & (rows.periods.rank < rows.start))
-        if (always := usable & (rows_before[unit] == 0)).any():
+        if (always := usable & (rows_before == 0)[unit]).any():
             said = f"Dropped {_units(unit[always])} already treated in their first complete row."
             notices.append(warning("always_treated_dropped", said))
             usable = usable & ~always
     if unit is not None and study.anticipation:
         usable = _with_a_base(rows, usable, unit, study.anticipation, notices)
-    if unit is not None and (single := usable & (np.bincount(unit, usable)[unit] == 1)).any():
+    if unit is not None and (single := usable & (np.bincount(unit, usable) == 1)[unit]).any():
         said = f"Dropped {_units(unit[single])} with only one row, which unit effects fit exactly."
         notices.append(warning("single_rows_dropped", said))
         usable = usable & ~single

@@ -6,7 +6,7 @@ import numpy as np
 
 from didperm.errors import InputError
 from didperm.methods.designs.panel import Panel
-from didperm.methods.designs.sample import Sample
+from didperm.methods.designs.sample import Sample, cells_of
 from didperm.methods.estimators.model import Design, Model
 from didperm.methods.estimators.options import Options
 from didperm.methods.estimators.registry import chosen_estimator, model_of
@@ -80,7 +80,7 @@ def _two_by_two(
     trend = trend_of(rows, order)
     overview = Overview.of(sample, trend, given - sample.n, notices, reading(rows, study), alpha)
     if cluster is not None and label is not None and sample.clusters:
-        moves = cell_mean_moves(y, 2 * treated + post, label)
+        moves = cell_mean_moves(y, cells_of(treated, post).astype(np.intp), label)
         overview = with_influence(overview, rows, np.arange(y.size), cluster, moves)
         overview = overview.adding(attrition(rows, cluster, sample.estimate))
     return Prepared(sample, _placebo(y, treated, replace(periods, rank=rank), label), overview)

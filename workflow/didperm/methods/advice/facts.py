@@ -219,9 +219,12 @@ def _fewest_in_a_cell(
     cluster: IntArray, cell: IntArray, compared: BoolArray | slice = slice(None)
 ) -> Fewest:
     """Only the rows that are `compared` count in a cell."""
-    seen, counted = np.zeros((2, 4, cluster.max() + 1), dtype=bool)
-    seen[cell, cluster] = True
-    counted[cell[compared], cluster[compared]] = True
+    clusters = cluster.max() + 1
+    place_of_row = cell * clusters + cluster
+    seen, counted = (
+        np.bincount(places, minlength=4 * clusters).reshape(4, -1) > 0
+        for places in (place_of_row, place_of_row[compared])
+    )
     in_cell = counted.sum(axis=1)
     in_group = seen.reshape(2, 2, -1).any(axis=1).sum(axis=1)
     place = int(in_cell.argmin())

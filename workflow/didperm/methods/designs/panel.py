@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from didperm.methods.designs.event_time import EventClock
 from didperm.methods.designs.pools import Pools
-from didperm.methods.designs.sample import check_outcome
+from didperm.methods.designs.sample import cells_of, check_outcome
 from didperm.methods.designs.unit_means import UnitMeans
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
 from didperm.methods.kernels.sorting import ranks, ranks_of_sets, renumbered, stable_order
@@ -101,8 +101,11 @@ class Panel:
         if sets := [renumbered(label) for label in nested if label is not None]:
             keys = [_places(sets, keys), *keys]
         order = stable_order(ranks(*keys))
-        panel = replace(self, cluster=cluster).take(order)
-        labels = {name: _runs(getattr(panel, name)) for name in _LABELS}
+        labels = {
+            name: None if label is None else _runs(label[order])
+            for name, label in zip(_LABELS, (self.unit, cluster, self.stratum), strict=True)
+        }
+        panel = replace(self, unit=None, cluster=None, stratum=None).take(order)
         weight = panel.weight / panel.weight.max()
         return replace(panel, y=panel.y + 0.0, weight=weight, **labels), order  # type: ignore[arg-type]
 
@@ -191,7 +194,7 @@ class Panel:
     @property
     def cell(self) -> IntArray:
         """Each row's place among a 2×2's cells, if it `has_cells`."""
-        return 2 * self.treated + self.post
+        return cells_of(self.treated, self.post).astype(np.intp)
 
     @property
     def clusters(self) -> int | None:

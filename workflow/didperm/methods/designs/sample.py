@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from didperm.errors import InputError
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
@@ -46,20 +46,20 @@ class Sample:
     ) -> Self:
         """Validate and sort complete rows. `treated` and `post` are boolean or 0/1."""
         outcome = np.asarray(y, dtype=np.float64) + 0.0  # -0.0 becomes 0.0
-        cell = 2 * np.asarray(treated, dtype=bool) + np.asarray(post, dtype=bool)
-        _validate(outcome, cell)
+        as_given = cells_of(treated, post)
+        _validate(outcome, as_given)
         order = ascending(outcome)
-        order = order[stable_order(cell[order])]
-        outcome, cell = outcome[order], cell[order]
+        order = order[stable_order(as_given[order])]
+        outcome, cell = outcome[order], as_given[order].astype(np.intp)
         if cluster is None:
             return cls(outcome, cell, None)
         label = ranks(np.asarray(cluster))[order]
         if label.max() + 1 == cell.size:
             return cls(outcome, cell, None)
-        differs_from_last = (np.diff(outcome) != 0) | (np.diff(cell) != 0)
-        row_rank = np.r_[0, np.cumsum(differs_from_last)]
+        differs_from_last = (outcome[1:] != outcome[:-1]) | (cell[1:] != cell[:-1])
+        row_rank = np.cumsum(np.r_[False, differs_from_last])
         times = None if period is None else np.asarray(period, dtype=np.intp)[order]
-        if times is not None and not has_history(times, post=cell % 2 == 1):
+        if times is not None and not has_history(times, post=(cell == 1) | (cell == 3)):
             times = None
         return cls(outcome, cell, *_canonical_clusters(label, row_rank, times))
 
@@ -73,7 +73,7 @@ class Sample:
 
     @property
     def post(self) -> BoolArray:
-        return self.cell % 2 == 1
+        return (self.cell == 1) | (self.cell == 3)
 
     @property
     def clusters(self) -> int | None:
@@ -100,7 +100,12 @@ class Sample:
         return np.bincount(self.cell, self.y - self.y[0]) / self.sizes
 
 
-def _validate(y: FloatArray, cell: IntArray) -> None:
+def cells_of(treated: ArrayLike, post: ArrayLike) -> NDArray[np.int8]:
+    """Each row's place in `CELLS`, in a byte, which is far quicker to work out and to sort."""
+    return np.int8(2) * np.asarray(treated, dtype=bool) + np.asarray(post, dtype=bool)
+
+
+def _validate(y: FloatArray, cell: NDArray[np.int8]) -> None:
     for name, size in zip(CELLS, np.bincount(cell, minlength=4), strict=True):
         if size == 0:
             raise InputError(f"The {name.replace('_', '-')} cell has no rows.")
@@ -136,6 +141,8 @@ def _canonical_clusters(
     cluster_rank = ranks_of_sets(cluster, row_rank, then=period)
     # Clusters that are alike in everything share a rank, but need numbers of their own.
     number = np.argsort(np.argsort(cluster_rank))[cluster]
+    if row_rank[-1] + 1 == row_rank.size:
+        return number, period
     tie_breakers = () if period is None else (period,)
     order = stable_order(ranks(row_rank, number, *tie_breakers))
     return number[order], None if period is None else period[order]

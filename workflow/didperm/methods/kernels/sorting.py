@@ -64,18 +64,18 @@ def ascending(values: NDArray[Any]) -> IntArray:
     return order[np.argsort(values[order], kind="stable")]
 
 
-def stable_order(rank: IntArray) -> IntArray:
+def stable_order(rank: NDArray[np.signedinteger[Any]]) -> IntArray:
     """The order that sorts these ranks, and leaves ties as they are."""
-    order, largest = np.arange(rank.size), int(rank.max())
     if _is_sorted(rank):
-        return order
+        return np.arange(rank.size)
+    largest = int(rank.max())
     if largest + 1 == rank.size == distinct_values(rank).size:
+        order = np.empty(rank.size, dtype=np.intp)
         order[rank] = np.arange(rank.size)
         return order
-    for shift in range(0, largest.bit_length(), _DIGIT.bits):
-        digit = (rank >> shift).astype(np.min_scalar_type(min(largest >> shift, _DIGIT.max)))
-        order = order[np.argsort(digit[order], kind="stable")]
-    return order
+    last_digit = rank.astype(np.min_scalar_type(min(largest, _DIGIT.max)))
+    order = np.argsort(last_digit, kind="stable")
+    return order if largest <= _DIGIT.max else order[stable_order(rank[order] >> _DIGIT.bits)]
 
 
 def ranks_of_sets(label: IntArray, *keys: NDArray[Any], then: IntArray | None = None) -> IntArray:
@@ -108,12 +108,14 @@ def least_by(label: IntArray, values: NDArray[Any]) -> NDArray[Any]:
 
 def _lowest_row(label: IntArray, keys: tuple[NDArray[Any], ...]) -> list[NDArray[Any]]:
     """The keys of each label's lowest row."""
-    rows, lowest = np.arange(label.size), []
+    rows: IntArray | None = None
+    lowest = []
     for key in keys:
-        own = key if rows.size == key.size else key[rows]
+        own = key if rows is None else key[rows]
         lowest.append(least_by(label, own))
         if not (is_lowest := own == lowest[-1][label]).all():
-            rows, label = rows[is_lowest], label[is_lowest]
+            kept = np.flatnonzero(is_lowest)
+            rows, label = kept if rows is None else rows[kept], label[kept]
     return lowest
 
 

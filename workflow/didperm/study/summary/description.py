@@ -29,7 +29,8 @@ def reading(rows: Rows, study: Study) -> str:
             return f"Doses: {doses}, from {source.name!r}. Times: {times}."
         return f"Starts: from {source.name!r}. {_never(rows.never)}Times: {times}."
     group = rows.columns["group"]
-    is_treated = np.bincount(group.codes, treated) > 0
+    is_treated = np.zeros(len(group.values), dtype=bool)
+    is_treated[group.codes] = treated
     groups: list[Sequence[Any]] = [[name] for name in study.wide or ()] or [
         distinct(sorted(compress(shown(group), own), key=spell))
         for own in (is_treated, ~is_treated)

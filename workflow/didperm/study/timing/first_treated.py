@@ -43,7 +43,7 @@ class Starts(NamedTuple):
     never: dict[str, int]
     """How many units have each value that was taken as never. A blank is ""."""
     due: FloatArray
-    """As `rank`, but counted on past the last time. With no start at all it is infinite."""
+    """For each unit, that rank counted on past the last time. With no start it is infinite."""
 
 
 def starts_from_times(
@@ -60,7 +60,8 @@ def starts_from_times(
     if column.blurred:
         raise InputError(f"{column.blurred} Make it again from its source, as long or double.")
     unit, rank = columns["unit"].numbers, timeline.column.spread(timeline.ranks)
-    check_not_relative(column, unit[~blank], rank[~blank])
+    filled = ~blank if blank.any() else slice(None)
+    check_not_relative(column, unit[filled], rank[filled])
 
     values = _as_the_times_are(column, timeline)
     marks = f"{study.decimal or usual or ''}.,"
@@ -68,7 +69,7 @@ def starts_from_times(
     placer = Placer(timeline, values, name, marks, study.date_order, are_starts=True)
     places = _places(column, placer)
     value_of_row = np.full(unit.size, len(values))  # One past the values stands for a blank.
-    value_of_row[~blank] = column.codes
+    value_of_row[filled] = column.codes
     if _zero_stands_before_starts(column, places, value_of_row, unit):
         del places[column.keys.index("0")]
     for at in places:
@@ -78,9 +79,10 @@ def starts_from_times(
     firsts = [places[at].first if at in places else never for at in range(len(values) + 1)]
     start = np.array(firsts)[value_of_row]
     unfilled = np.array([at not in places for at in range(len(firsts))])[value_of_row]
-    start = _one_for_each_unit(columns, start, unfilled, unit, rank, notices)
+    first = _one_for_each_unit(columns, start, unfilled, unit, rank, notices)
 
-    units = _units_by_value(value_of_row, unit, start == never)
+    # A unit that has a value in only some rows counts under it.
+    units = Counter(least_by(unit, value_of_row)[first == never].tolist())
     notices += doubtful_starts(column, places, placer, stray, units)
     notices += may_not_be_months(timeline, values)
     if "0" in timeline.spelt and "0" in column.keys and not units:
@@ -92,24 +94,15 @@ def starts_from_times(
     names, taken_as_never = [*map(spell, shown(column)), ""], Counter[str]()
     for at, number in units.items():
         taken_as_never[names[at]] += number
-    due = np.where(start < never, start, never - 1 + _periods_late(places, value_of_row, unit))
-    return Starts(start, dict(sorted(taken_as_never.items())), due)
+    due = np.where(first < never, first, never - 1 + _periods_late(places, value_of_row, unit))
+    return Starts(first[unit], dict(sorted(taken_as_never.items())), due)
 
 
 def _periods_late(places: dict[int, Place], value_of_row: IntArray, unit: IntArray) -> FloatArray:
-    """For each row, how long after the last time its unit starts. Infinite if it does not."""
+    """For each unit, how long after the last time it starts. Infinite if it does not."""
     late = {at: place.periods_late for at, place in places.items() if place.periods_late}
     of_value = np.array([late.get(at, math.inf) for at in range(value_of_row.max() + 1)])
-    return least_by(unit, of_value[value_of_row])[unit]
-
-
-def _units_by_value(value_of_row: IntArray, unit: IntArray, never: BoolArray) -> Counter[int]:
-    """How many units that are `never` treated have each value.
-
-    One that has a value in only some rows counts under it.
-    """
-    units = np.bincount(least_by(unit, value_of_row)[least_by(unit, never * 1) == 1])
-    return Counter({at: number for at, number in enumerate(units.tolist()) if number})
+    return least_by(unit, of_value[value_of_row])
 
 
 def _as_the_times_are(column: Column, timeline: Timeline) -> list[Any]:
@@ -189,10 +182,11 @@ def _one_for_each_unit(
     rank: IntArray,
     notices: list[Notice],
 ) -> IntArray:
-    """A unit's rows must agree, but those before its start need not be filled in."""
-    earliest = least_by(unit, start)[unit]
-    differs = start != earliest
-    filled_late = differs & unfilled & (rank < earliest)
+    """Each unit's start. Its rows must agree, but those before its start need not be filled in."""
+    earliest = least_by(unit, start)
+    if not (differs := start != earliest[unit]).any():
+        return earliest
+    filled_late = differs & unfilled & (rank < earliest[unit])
     name = columns["first_treated"].name
     if (wrong := differs & ~filled_late).any():
         row = int(wrong.argmax())
