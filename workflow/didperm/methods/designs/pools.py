@@ -77,6 +77,14 @@ class Pools:
         """Weights on the pools' means as weights on the units': (·, Q, T) to (·, U, T)."""
         return on_patterns[..., self.pattern[self.pool], :] * self.share[:, None]
 
+    def of_kinds(self, values: FloatArray) -> FloatArray:
+        """(H, …) to (Q, …)"""
+        return values if len(values) == self.kind.size else values[self.kind]
+
+    def of_patterns(self, values: FloatArray) -> FloatArray:
+        """(Q, …) to (B, …)"""
+        return values if len(values) == self.pattern.size else values[self.pattern]
+
     def sum_by_pattern(self, of_pools: FloatArray) -> FloatArray:
         """(R, B, ·) to (R, Q, ·)"""
         return _sums(self.pattern, of_pools.swapaxes(0, 1)).swapaxes(0, 1)

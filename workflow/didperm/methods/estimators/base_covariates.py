@@ -33,7 +33,8 @@ class BaseCovariates:
         gram = np.einsum("uc,uci,ucj->ij", weight, x, x, optimize=True)
         keep = kept(orthonormal(gram, COLLINEAR * weight.sum()))
         left_out = {str(name): name not in name_of[keep] for name in name_of[~keep]}
-        return cls(x[..., keep], name_of[keep], left_out)
+        by_unit_first = np.ascontiguousarray(x.transpose(1, 2, 0)[:, keep]).transpose(2, 0, 1)
+        return cls(by_unit_first, name_of[keep], left_out)
 
 
 def _standardised(means: FloatArray, weight: FloatArray) -> FloatArray:

@@ -79,8 +79,9 @@ class Comparisons(Effects):
 
     def roles(self, start: IntArray) -> tuple[BoolArray, BoolArray]:
         """(·, P) whether those with each start are a cell's treated, and its controls."""
-        treated = start[:, None] == self.cells.start
-        return treated, (start[:, None] >= self.controls_from) & ~treated
+        treated = start == self.cells.start[:, None]
+        controls = (start >= np.reshape(self.controls_from, (-1, 1))) & ~treated
+        return treated.T, controls.T
 
     def are_controls(self, starts: IntArray) -> BoolArray:
         _, controls = self.roles(starts)
@@ -117,7 +118,7 @@ class Comparisons(Effects):
         if self.regressors == 1:
             return np.broadcast_to(1.0, (len(self.weight), *self.cells.cohort[cell].shape, 1))
         assert self.covariates is not None
-        return self.covariates.x[:, self.cells.cohort[cell]]
+        return _picked(self.covariates.x, self.cells.cohort[cell])
 
     @property
     def unfitted_regressors(self) -> BoolArray:
@@ -174,12 +175,12 @@ class Comparisons(Effects):
 
     def reduce(self, outcomes: PanelOutcomes) -> FloatArray:
         """(R, B, T) the pools' means."""
-        return self.pools.means(outcomes.unit_means.take(self._periods, axis=2))
+        return self.pools.means(outcomes.unit_means[..., self._periods])
 
     def changes(self, means: FloatArray) -> FloatArray:
         """(·, T) to (·, P)"""
         period, base = self._ends
-        return means.take(period, axis=-1) - means.take(base, axis=-1)
+        return means[..., period] - means[..., base]
 
     def sums(self, y: FloatArray) -> FloatArray:
         changes = self.changes(self.pools.sum_by_pattern(y))
@@ -213,9 +214,13 @@ class Comparisons(Effects):
         return np.einsum("pij,rpj->rpi", solver, sums)
 
     def leave_out(self, shares: FloatArray) -> Iterator[LeftOut]:
-        coefficients = shares[..., None] * self._cell_coefficients_without
+        without = self._cell_coefficients_without
+        coefficients = _long_axis_first(*shares.shape, self._width)
+        np.multiply(np.ascontiguousarray(shares.mT).mT[..., None], without, out=coefficients)
         coefficients = coefficients.reshape(*shares.shape[:2], -1)
-        own_products = np.array([self._own_products(one) for one in coefficients])
+        own_products = np.empty_like(coefficients)
+        for mean, own in enumerate(coefficients):
+            own_products[mean] = self._own_products(own)
         return LeftOut.in_chunks(coefficients, own_products)
 
     @property
@@ -246,7 +251,7 @@ class Comparisons(Effects):
     @cached_property
     def _basis(self) -> FloatArray:
         """(Q, P, M + K) as weights on the changes."""
-        basis = np.empty((*self.weight.shape, self._width))
+        basis = _long_axis_first(len(self.weight), len(self.cells), self._width)
         for group, weight in enumerate(self.group_weights):
             basis[..., group] = weight
         np.multiply(self.control_weight[..., None], self.x(), out=basis[..., self.groups :])
@@ -271,12 +276,12 @@ class Comparisons(Effects):
     @cached_property
     def _cell_coefficients_without(self) -> FloatArray:
         """(H, P, M + K) without one cluster of each kind."""
-        without = np.zeros((len(self.cluster_sizes), *self._cell_coefficients.shape))
+        without = _long_axis_first(len(self.cluster_sizes), *self._cell_coefficients.shape)
         estimable = np.flatnonzero(self.estimable)
         at_once = max(1, _CACHED_NUMBERS // (len(self._basis) * self._moments[0].size))
         for first in range(0, estimable.size, at_once):
             cells = estimable[first : first + at_once]
-            own = self._basis[:, cells, :, None] * self.x(cells)[:, :, None]
+            own = _picked(self._basis, cells)[..., None] * self.x(cells)[:, :, None]
             own = self.pools.sum_by_kind(own)
             has_groups = has_others(own[..., : self.groups + 1, 0], self.copies).all(axis=-1)
             without[:, cells] = _coefficients(self._moments[cells] - own, np.asarray(has_groups))
@@ -291,7 +296,9 @@ class Comparisons(Effects):
         of_columns = signs.data.repeat(width)[:, None]
         for period, (first, end) in enumerate(pairwise(signs.indptr * width)):
             own = columns[first:end]
-            yield own, basis[own] * spread[period] * of_columns[first:end]
+            on_shocks = basis[own]
+            on_shocks *= spread[period]
+            yield own, np.multiply(on_shocks, of_columns[first:end], out=on_shocks)
 
     def _on_means(self, on_changes: FloatArray) -> FloatArray:
         """(·, P) to (·, T)"""
@@ -300,7 +307,7 @@ class Comparisons(Effects):
 
     def _weighted(self, y: FloatArray, on_changes: FloatArray) -> FloatArray:
         """(R, B) each pool's changes, by the (Q, P) weights of its pattern."""
-        return np.einsum("rbt,bt->rb", y, self._on_means(on_changes)[self.pools.pattern])
+        return np.einsum("rbt,bt->rb", y, self.pools.of_patterns(self._on_means(on_changes)))
 
     def _on_changes(self, coefficients: FloatArray) -> FloatArray:
         """(·, r) to weights on the changes: (·, U, P)."""
@@ -309,7 +316,7 @@ class Comparisons(Effects):
 
     def _on_own_changes(self, coefficients: FloatArray) -> FloatArray:
         """The same, where each kind of cluster has its own coefficients: (H, r) to (Q, P)."""
-        by_pattern = coefficients[self.pools.kind].reshape(self._basis.shape)
+        by_pattern = self.pools.of_kinds(coefficients).reshape(self._basis.shape)
         return np.einsum("upk,upk->up", self._basis, by_pattern)
 
     def _own_products(self, coefficients: FloatArray) -> FloatArray:
@@ -325,6 +332,17 @@ def differences(ends: IntArray, columns: int) -> sparse.csr_array:
     rows = ends.shape[1]
     entries = np.tile([1.0, -1.0], rows), ends.T.ravel(), 2 * np.arange(rows + 1)
     return sparse.csr_array(entries, shape=(rows, columns))
+
+
+def _long_axis_first(*shape: int) -> FloatArray:
+    """(·, Q, P, K) zeros, with Q the fastest in memory. NumPy is slow along a short last axis."""
+    *leading, patterns, cells, width = shape
+    return np.moveaxis(np.zeros((*leading, cells, width, patterns)), -1, -3)
+
+
+def _picked(table: FloatArray, places: IntArray) -> FloatArray:
+    """`table[:, places]`, with its first axis still the fastest."""
+    return np.moveaxis(table.transpose(1, 2, 0)[places], -1, 0)
 
 
 def _orthonormal(controls: FloatArray) -> FloatArray:

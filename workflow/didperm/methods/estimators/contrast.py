@@ -100,7 +100,7 @@ def jackknives(contrasts: Sequence[Contrast]) -> list[Jackknife]:
     shares[~defined] = np.nan
 
     in_full = np.array([contrast.coefficients for contrast in contrasts])
-    without = np.empty((len(contrasts), len(sizes), in_full.shape[1]))
+    without = np.empty((*in_full.shape, len(sizes))).mT  # NumPy is quicker along a long axis.
     traces = HansenTraces(effects.times_gram, in_full, kinds=len(sizes))
     done = 0
     for some in effects.leave_out(shares):

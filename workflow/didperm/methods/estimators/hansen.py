@@ -49,7 +49,9 @@ class HansenTraces:
     def add(self, b: FloatArray, m: FloatArray, copies: FloatArray) -> None:
         """b and m are (E, kinds, r)."""
         v = b - self._coefficients[:, None]
-        u = self._times_gram(v) / 2 - m
+        u = self._times_gram(v)
+        u /= 2
+        u -= m
         own, low_rank = _dot(b, m), 2 * _dot(v, u)
         with np.errstate(invalid="ignore"):  # An estimate with no weights has no K.
             heaviness = own / self._squared_weights[:, None]
@@ -61,7 +63,8 @@ class HansenTraces:
         self._formed.append((v[:, formed], u[:, formed], copies[None, formed]))
         if not self._forms_all:
             counted = np.sqrt(copies * ~formed)[:, None]
-            v, u = v * counted, u * counted
+            v *= counted
+            u *= counted
             self._products += np.array([v.mT @ v, v.mT @ u, u.mT @ u])
 
     def df_and_scale(self) -> tuple[FloatArray, FloatArray]:

@@ -49,7 +49,7 @@ class Mean:
         if self.by_mean_size:
             importance = _ratio(totals, np.sign(sizes) @ self.members.T)
         group_shares = _ratio(importance, importance.sum(axis=-1, keepdims=True))
-        return _ratio(group_shares, totals) @ self.members
+        return np.matmul(_ratio(group_shares, totals), self.members, out=np.empty_like(sizes))
 
     def gradient(self, sizes: FloatArray, effects: FloatArray) -> FloatArray:
         """The mean's derivative in each size, with the effects held.

@@ -44,7 +44,7 @@ def _by_cholesky(gram: FloatArray, floors: FloatArray) -> FloatArray:
 
 
 def _by_columns(gram: FloatArray, floors: FloatArray) -> FloatArray:
-    basis = np.zeros(gram.shape)
+    basis = np.zeros_like(gram, np.float64)
     for j in range(gram.shape[-1]):
         earlier = basis[..., :j, :j]
         projection = np.einsum("...ij,...i->...j", earlier, gram[..., :j, j])

@@ -64,7 +64,7 @@ class ByCohort(Refitting):
         clusters, _, outcomes, _ = xy.shape
         xx = np.broadcast_to(self._xx, (outcomes, *self._xx.shape))
         both = [part.reshape(outcomes, clusters, -1) for part in (xy.transpose(2, 0, 1, 3), xx)]
-        columns = np.concatenate(both, axis=2)
+        columns = np.ascontiguousarray(np.concatenate(both, axis=2))
 
         def refit(deals: IntArray) -> Refits:
             sums = len(deals) * self._starts * outcomes * columns.shape[2]

@@ -91,7 +91,7 @@ class Reweighted(Comparisons):
     @cached_property
     def _log_odds(self) -> FloatArray:
         unfitted = np.full(len(self.weight), -np.inf)
-        return np.column_stack([unfitted if fit is None else fit.log_odds for fit in self._fits])
+        return np.array([unfitted if fit is None else fit.log_odds for fit in self._fits]).T
 
     def _units(self, cell: int) -> tuple[int, FloatArray, BoolArray]:
         """A cell's cohort, the weights of both its groups, and which units are the treated."""
