@@ -6,7 +6,7 @@ them all. Shapes are given with L lines, which share their θ.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -16,8 +16,9 @@ from scipy.special import stdtrit
 from didperm.errors import Undefined
 from didperm.methods.analytic.further_effects import Jackknifed, jackknifed
 from didperm.methods.estimators.contrast import Contrast
+from didperm.methods.estimators.effects import Effects
 from didperm.methods.estimators.model import Model
-from didperm.methods.estimators.targets import Sum
+from didperm.methods.estimators.targets import Sum, groups_of
 from didperm.methods.kernels.arrays import FloatArray
 from didperm.progress import steps
 
@@ -38,21 +39,22 @@ class Lines:
     """(5, L, 5) the estimate, its variance, a′a, tr D and tr D², for each line and point."""
 
     @classmethod
-    def of(cls, model: Model, theta: Contrast, deltas: Sequence[Sum]) -> Self:
-        """Each Δ is a target of the effects of θ."""
-        effects = theta.effects
+    def of(cls, model: Model, effects: Effects, theta: FloatArray, deltas: FloatArray) -> Self:
+        """θ and each Δ are weights on the effects' event times, in order."""
+        by_event = groups_of(effects.event)
 
-        def squared_length(contrast: Contrast) -> float:
-            return float(effects.times_gram(contrast.coefficients) @ contrast.coefficients)
+        def contrasts(weights: Iterable[FloatArray]) -> list[Contrast]:
+            return [Contrast(effects, Sum(by_event, factors)) for factors in weights]
 
-        lengths = np.sqrt([squared_length(Contrast(effects, delta)) for delta in deltas])
-        lengths /= np.sqrt(squared_length(theta))
-        points = [theta] + [
-            Contrast(effects, cos * Sum.of(theta.target) + sin / length * delta)
-            for delta, length in zip(deltas, lengths.tolist(), strict=True)
-            for cos, sin in ((math.cos(angle), math.sin(angle)) for angle in _ANGLES[1:])
-        ]
-        found = zip(_jackknifed(model, points), map(squared_length, points), strict=True)
+        lengths = np.sqrt(_squared_lengths(contrasts([theta, *deltas])))
+        lengths = lengths[1:] / lengths[0]
+        around = (
+            math.cos(angle) * theta + math.sin(angle) * delta
+            for delta in deltas / lengths[:, None]
+            for angle in _ANGLES[1:]
+        )
+        points = contrasts([theta, *around])
+        found = zip(_jackknifed(model, points), _squared_lengths(points).tolist(), strict=True)
         first, *others = (_terms(*point) for point in found)
         own = np.reshape(others, (len(deltas), _ANGLES.size - 1, -1))
         by_line = np.insert(own, 0, first, axis=1)
@@ -71,6 +73,12 @@ class Lines:
         df, scale = trace**2 / trace_of_square, np.sqrt(trace / squared_length)
         reach = -stdtrit(df, alpha / 2) * np.sqrt(np.maximum(variance, 0)) / scale
         return radius * (estimate - reach), radius * (estimate + reach)
+
+
+def _squared_lengths(contrasts: list[Contrast]) -> FloatArray:
+    """Those of their weights on the rows."""
+    coefficients = np.array([contrast.coefficients for contrast in contrasts])
+    return (contrasts[0].effects.times_gram(coefficients) * coefficients).sum(axis=1)
 
 
 def _jackknifed(model: Model, points: list[Contrast]) -> Iterator[Jackknifed]:

@@ -8,7 +8,6 @@ interval, and the interval for M spans those of all the steps.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -16,9 +15,8 @@ import numpy as np
 from didperm.errors import InputError, Undefined
 from didperm.methods.analytic.contrast_lines import Lines
 from didperm.methods.analytic.event_study import EventStudy
-from didperm.methods.estimators.contrast import Contrast
 from didperm.methods.estimators.model import Model
-from didperm.methods.estimators.targets import Mean, Sum
+from didperm.methods.estimators.targets import groups_of
 from didperm.methods.kernels.arrays import FloatArray
 from didperm.notices import Notice, to_dicts, warning
 from didperm.settings import option
@@ -116,14 +114,11 @@ def _drifting(model: Model, leads: list[int], lags: list[int], equally: bool) ->
         raise Undefined(
             f"these event times are too many to take at once, so narrow the {option('window')}"
         ) from error
-    at = {event: Sum.of(Mean.of(effects.event == event)) for event in [*before, *lags]}
-    at[base] = Sum()
-    sizes = [1 if equally else effects.sizes[effects.event == event].sum() for event in lags]
-    shares = dict(zip(lags, (np.array(sizes) / sum(sizes)).tolist(), strict=True))
-    theta = sum((share * at[event] for event, share in shares.items()), Sum())
-    reach = sum(share * (event - base) for event, share in shares.items())
-    steps = [reach * (at[later] - at[earlier]) for earlier, later in pairwise(leads)]
-    return Lines.of(model, Contrast(effects, theta), steps)
+    events = np.unique(effects.event)
+    sizes = np.ones(events.size) if equally else groups_of(effects.event) @ effects.sizes
+    theta = sizes * (events >= 0) / sizes[events >= 0].sum()
+    at = np.equal.outer(leads, events) * 1.0  # The base has no effect.
+    return Lines.of(model, effects, theta, deltas=theta @ (events - base) * np.diff(at, axis=0))
 
 
 def _span(lines: Lines, bounds: FloatArray, alpha: float) -> tuple[FloatArray, FloatArray]:

@@ -5,20 +5,57 @@ target serves the full sample, the sample without a cluster, and each draw of a 
 Sizes and effects have the P effects on their last axis.
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy import sparse
 
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
 
 
 @dataclass(frozen=True, eq=False)
-class Mean:
-    """A mean of groups' effects, each of which is the mean of its members by size."""
+class Target(ABC):
+    """It combines groups' effects, each of which is the mean of its members by size."""
 
-    members: FloatArray
+    members: FloatArray | sparse.csr_array
     """(groups, P) 1 where an effect belongs to a group. None belongs to two."""
+
+    @abstractmethod
+    def is_defined(self, sizes: FloatArray) -> BoolArray: ...
+
+    @abstractmethod
+    def _group_shares(self, sizes: FloatArray, totals: FloatArray) -> FloatArray:
+        """Each group's weight in the target, given the sizes and their totals by group."""
+
+    def shares(self, sizes: FloatArray) -> FloatArray:
+        """Each effect's weight in the target. It is zero for one with no size."""
+        return sizes * self.shares_per_size(sizes)
+
+    def shares_per_size(self, sizes: FloatArray) -> FloatArray:
+        totals = self._by_group(sizes)
+        return self._to_members(_ratio(self._group_shares(sizes, totals), totals))
+
+    def gradient(self, sizes: FloatArray, effects: FloatArray) -> FloatArray:
+        """The target's derivative in each size, with the effects held."""
+        return self.shares_per_size(sizes) * (effects - self._pulled(sizes, effects))
+
+    def _pulled(self, sizes: FloatArray, effects: FloatArray) -> FloatArray:
+        """What a larger size pulls towards its own effect: that of its group."""
+        return self._to_members(_ratio(self._by_group(sizes * effects), self._by_group(sizes)))
+
+    def _by_group(self, values: FloatArray) -> FloatArray:
+        return _product(values, self.members.T)
+
+    def _to_members(self, of_groups: FloatArray) -> FloatArray:
+        return _product(of_groups, self.members)
+
+
+@dataclass(frozen=True, eq=False)
+class Mean(Target):
+    """The mean of the groups that have any size."""
+
     by_mean_size: bool = False
     """Whether a group counts by the mean size of its members, or else equally."""
 
@@ -34,71 +71,46 @@ class Mean:
     @classmethod
     def over(cls, labels: IntArray, by_mean_size: bool = False) -> Self:
         """With a group for each label."""
-        return cls((np.unique(labels)[:, None] == labels).astype(np.float64), by_mean_size)
+        return cls(groups_of(labels), by_mean_size)
 
     def is_defined(self, sizes: FloatArray) -> BoolArray:
-        return np.asarray(sizes @ self.members.sum(axis=0) > 0)
+        return np.asarray(self._by_group(sizes).any(axis=-1))
 
-    def shares(self, sizes: FloatArray) -> FloatArray:
-        """Each effect's weight in the mean. All are zero where it is not defined."""
-        return sizes * self.shares_per_size(sizes)
-
-    def shares_per_size(self, sizes: FloatArray) -> FloatArray:
-        totals = sizes @ self.members.T
+    def _group_shares(self, sizes: FloatArray, totals: FloatArray) -> FloatArray:
         importance = np.sign(totals)
         if self.by_mean_size:
-            importance = _ratio(totals, np.sign(sizes) @ self.members.T)
-        group_shares = _ratio(importance, importance.sum(axis=-1, keepdims=True))
-        return np.matmul(_ratio(group_shares, totals), self.members, out=np.empty_like(sizes))
+            importance = _ratio(totals, self._by_group(np.sign(sizes)))
+        return _ratio(importance, importance.sum(axis=-1, keepdims=True))
 
-    def gradient(self, sizes: FloatArray, effects: FloatArray) -> FloatArray:
-        """The mean's derivative in each size, with the effects held.
-
-        A larger size pulls its group's effect towards its own. If the group then counts for more,
-        it pulls the whole mean.
-        """
-        if self.by_mean_size or len(self.members) == 1:
-            pulled = (self.shares(sizes) * effects).sum(axis=-1, keepdims=True)
-        else:
-            of_groups = _ratio((sizes * effects) @ self.members.T, sizes @ self.members.T)
-            pulled = of_groups @ self.members
-        return self.shares_per_size(sizes) * (effects - pulled)
+    def _pulled(self, sizes: FloatArray, effects: FloatArray) -> FloatArray:
+        """If the group then counts for more, it pulls the whole mean."""
+        if self.by_mean_size:
+            return (self.shares(sizes) * effects).sum(axis=-1, keepdims=True)
+        return super()._pulled(sizes, effects)
 
 
 @dataclass(frozen=True, eq=False)
-class Sum:
-    """Means, each times a number that stays the same whatever the sizes. With none it is zero."""
+class Sum(Target):
+    """The groups' effects, each times a number that stays the same whatever the sizes."""
 
-    terms: tuple[tuple[float, Mean], ...] = ()
-
-    @classmethod
-    def of(cls, target: "Target") -> "Sum":
-        return target if isinstance(target, Sum) else cls(((1.0, target),))
-
-    def __add__(self, other: "Sum") -> "Sum":
-        return Sum(self.terms + other.terms)
-
-    def __sub__(self, other: "Sum") -> "Sum":
-        return self + -1 * other
-
-    def __rmul__(self, factor: float) -> "Sum":
-        return Sum(tuple((factor * weight, mean) for weight, mean in self.terms))
+    factors: FloatArray
 
     def is_defined(self, sizes: FloatArray) -> BoolArray:
-        return np.asarray(np.all([mean.is_defined(sizes) for _, mean in self.terms], axis=0))
+        return np.asarray(self._by_group(sizes)[..., self.factors != 0].all(axis=-1))
 
-    def shares(self, sizes: FloatArray) -> FloatArray:
-        return sizes * self.shares_per_size(sizes)
-
-    def shares_per_size(self, sizes: FloatArray) -> FloatArray:
-        return np.asarray(sum(weight * mean.shares_per_size(sizes) for weight, mean in self.terms))
-
-    def gradient(self, sizes: FloatArray, effects: FloatArray) -> FloatArray:
-        parts = (weight * mean.gradient(sizes, effects) for weight, mean in self.terms)
-        return np.asarray(sum(parts))
+    def _group_shares(self, sizes: FloatArray, totals: FloatArray) -> FloatArray:
+        return self.factors
 
 
-Target = Mean | Sum
+def groups_of(labels: IntArray) -> sparse.csr_array:
+    """The members of a group for each label, in the labels' order."""
+    group = np.unique(labels, return_inverse=True)[1]
+    return sparse.csr_array((np.ones(group.size), (group, np.arange(group.size))))
+
+
+def _product(values: FloatArray, matrix: FloatArray | sparse.sparray) -> FloatArray:
+    """A sparse matrix multiplies no more than two axes."""
+    return (values.reshape(-1, values.shape[-1]) @ matrix).reshape(*values.shape[:-1], -1)
 
 
 def _ratio(top: FloatArray, bottom: FloatArray) -> FloatArray:

@@ -12,6 +12,8 @@ _CLEAR = 1e6
 """A row is separated if its margin is this many times what any row lies on the wrong side."""
 _PENALTY = 1e-7
 """On the multipliers' sum, so that vast ones cannot make an overlap out of rounding."""
+_TRIED_FIRST, _SPREAD = 500, 1e-3
+"""About so many rows are tried first. They count if each regressor has this variance of its own."""
 _MOST_STEPS, _MOST_HALVINGS = 200, 60
 _LONGEST, _CERTAIN = 5, 30
 """No step moves a row's log odds by over 5, or it could land where the loss has no curvature to
@@ -41,8 +43,12 @@ def separated(x: FloatArray, is_one: BoolArray) -> BoolArray:
     """
     from scipy.optimize import nnls  # It is slow to load, and few studies need it.
 
-    signed = np.where(is_one[:, None], x, -x)
     found = np.zeros(len(x), dtype=bool)
+    if (step := len(x) // _TRIED_FIRST) > 1 and _overlap_in_every_direction(
+        x[::step], is_one[::step]
+    ):
+        return found
+    signed = np.where(is_one[:, None], x, -x)
     while not found.all():
         rest = signed[~found]
         system = np.vstack([rest.T, np.full(len(rest), _PENALTY)])
@@ -52,6 +58,12 @@ def separated(x: FloatArray, is_one: BoolArray) -> BoolArray:
             break
         found[~found] = clear
     return found
+
+
+def _overlap_in_every_direction(x: FloatArray, is_one: BoolArray) -> bool:
+    """If some of the rows do, no further row can be separated."""
+    spans = kept(orthonormal(x.T @ x, _SPREAD * len(x))).all()
+    return bool(spans and not separated(x, is_one).any())
 
 
 def fit_logit(x: FloatArray, is_one: BoolArray, weight: FloatArray) -> Logit | None:
