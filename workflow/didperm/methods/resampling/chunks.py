@@ -13,6 +13,7 @@ from numpy.random import Generator
 
 from didperm.errors import Undefined
 from didperm.methods.kernels.arrays import IntArray
+from didperm.methods.kernels.heap import keep_freed_memory
 from didperm.methods.kernels.threads import in_order
 from didperm.progress import report
 
@@ -79,6 +80,7 @@ class Chunks(Generic[Chunk]):
                     report(draws - lacking, draws)
 
     def _in_order(self, function: Callable[[Any], Any], items: Iterable[Any]) -> Any:
+        keep_freed_memory()
         return in_order(function, items, self.size * self.bytes_per_draw)
 
 
