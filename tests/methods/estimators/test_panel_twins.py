@@ -9,8 +9,9 @@ import statsmodels.api as sm
 from pytest import approx
 from scipy import stats
 
-from didperm.methods.estimators import least_squares
+from didperm.methods.estimators import comparisons, least_squares
 from didperm.methods.estimators.panel_batch import PanelBatch
+from didperm.methods.kernels import dealt_sums
 from didperm.methods.registry import load
 from didperm.methods.run import run
 from didperm.reading.formats.frames import table_of
@@ -344,3 +345,55 @@ def test_the_wild_bootstrap_refits_the_null_s_residuals_times_weights(starts, se
     outcomes = twin.y - residuals + multipliers @ twin.members * residuals
     possible = shrink * t_ratio(twin.fit(), outcomes.T)
     assert_drawn_from(found["wild_bootstrap"], possible, found["crve1"].statistic)
+
+
+def alike_study(starts, seed):
+    """Most clusters are like some other, and most units like another of their cluster.
+
+    A cluster has one unit or three. Its units' weights are 1, 1 and 2, times a path over time that
+    every fifth cluster has of its own, and the last unit of every seventh misses a period.
+    """
+    cluster = np.repeat(np.arange(len(starts)), 1 + 2 * (np.arange(len(starts)) % 4 == 3))
+    study = random_study(seed, [N] * cluster.size, units=1, gaps=0, rows=1).query("unit > 0")
+    unit, t = study["unit"].to_numpy() - 1, study["t"].to_numpy()
+    is_last = np.r_[np.diff(cluster) > 0, True] & (np.bincount(cluster)[cluster] > 1)
+    study = study.assign(cluster=cluster[unit], start=np.array(starts)[cluster[unit]])
+    study["w"] = (1 + is_last[unit]) * np.where(cluster[unit] % 5 == 4, 1 + t, 1)
+    return study[~((cluster[unit] % 7 == 3) & is_last[unit] & (t == 3))]
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{}, BY_EVENT, {"average": "cohort", "comparison": "never"}, {"anticipation": 1}],
+    ids=str,
+)
+@pytest.mark.parametrize("starts", [[2, 3, N] * 3, [2, 3, N] * 14, [2, 2, 2, 3, 3, 4, 4, 4]], ids=len)
+@pytest.mark.parametrize("small_gram", [0, 512])
+def test_alike_units_and_clusters_give_what_dense_refits_do(
+    starts, settings, small_gram, monkeypatch
+):
+    monkeypatch.setattr(comparisons, "_SMALL_GRAM", small_gram)
+    if N not in starts:
+        settings = settings | {"comparison": "not_yet"}
+    study, settings = alike_study(starts, 1), COHORTS | CLUSTERED | settings
+    twin = Twin.of(study, **settings)
+    check_t_tests(study, settings, twin)
+    check_event_study(study, settings, twin)
+
+
+def test_alike_clusters_are_counted_each_where_two_of_them_outweigh_the_rest():
+    """There are more kinds of cluster than columns, and the two heavy ones are of one kind."""
+    study = random_study(8, [3, N] * 16, periods=4, units=1, gaps=0, rows=1).query("unit > 0")
+    study["w"] = np.where(study["cluster"].isin([0, 2]), 1e4, 1 + study["cluster"] // 4)
+    check_t_tests(study, COHORTS | CLUSTERED, Twin.of(study, **COHORTS | CLUSTERED))
+
+
+@pytest.mark.parametrize("worth_sharing", [0, 1000])
+@pytest.mark.parametrize("settings", [{}, BY_EVENT, {"covariates": ["x"]}], ids=str)
+def test_either_way_to_add_up_a_draw_gives_the_refits_of_every_assignment(
+    settings, worth_sharing, monkeypatch
+):
+    monkeypatch.setattr(dealt_sums, "_WORTH_SHARING", worth_sharing)
+    monkeypatch.setattr(dealt_sums, "_NUMBERS_BY_LABEL", 500)
+    study, settings = alike_study([2, 3, N, N, N], 2), COHORTS | CLUSTERED | settings
+    check_studentized(study, settings, Twin.of(study, **settings))

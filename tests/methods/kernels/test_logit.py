@@ -58,3 +58,15 @@ def test_it_finds_the_maximum_where_full_newton_steps_run_away():
     x = sm.add_constant(np.array([0.0, 0, 1, 1]))
     is_one, weight = np.array([True, False] * 2), np.array([1, 1e6, 1e3, 1])
     assert x @ fit_logit(x, is_one, weight).coefficients == approx(np.log([1e-6, 1e-6, 1e3, 1e3]))
+
+
+@pytest.mark.parametrize("rare_are_ones", [[], [1], [1, 3], [1, 3, 5]])
+def test_among_many_rows_a_level_that_few_have_is_separated_as_in_a_linear_program(rare_are_ones):
+    """The rows that are tried first overlap, but have none of that level."""
+    rng, row = np.random.default_rng(0), np.arange(1000)
+    x = np.c_[np.ones(1000), rng.normal(size=1000), np.isin(row, [1, 3, 5])]
+    is_one = np.where(x[:, 2] == 1, np.isin(row, rare_are_ones), rng.random(1000) < 0.3)
+    expected = separated_by_linear_program(x, is_one)
+    assert expected.sum() == (3 if len(rare_are_ones) in (0, 3) else 0)
+    assert separated(x, is_one).tolist() == expected.tolist()
+    assert not separated(x[:, :2], is_one).any()

@@ -152,7 +152,7 @@ class Comparisons(Effects):
         return sparse.csr_array((values, np.arange(values.size), first))
 
     @cached_property
-    def gram(self) -> FloatArray:
+    def _gram(self) -> FloatArray:
         gram = np.zeros((self.coefficients.shape[1],) * 2)
         for columns, on_shocks in self._by_period():
             gram[np.ix_(columns, columns)] += on_shocks @ on_shocks.T
@@ -161,7 +161,7 @@ class Comparisons(Effects):
     def times_gram(self, coefficients: FloatArray) -> FloatArray:
         """With many cells to a pattern, going by way of the means is cheaper than forming F′F."""
         if coefficients.shape[-1] <= max(4 * len(self._basis), _SMALL_GRAM):
-            return coefficients @ self.gram
+            return np.matmul(coefficients, self._gram, out=np.empty_like(coefficients))
         by_column = np.ascontiguousarray(coefficients.reshape(-1, coefficients.shape[-1]).T)
         products = np.zeros(by_column.shape)
         for columns, on_shocks in self._by_period():

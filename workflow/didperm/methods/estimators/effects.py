@@ -94,10 +94,6 @@ class Effects(ABC):
         """`own_parts` with each of several sets of coefficients, which may share their work."""
         return [self.own_parts(y, coefficients) for coefficients in each]
 
-    def times_gram(self, coefficients: FloatArray) -> FloatArray:
-        """(·, r) F′F·c"""
-        return np.matmul(coefficients, self.gram, out=np.empty_like(coefficients))
-
     @property
     def cluster_kinds(self) -> IntArray:
         """(G,)"""

@@ -49,8 +49,7 @@ class HansenTraces:
     def add(self, b: FloatArray, m: FloatArray, copies: FloatArray) -> None:
         """b and m are (E, kinds, r)."""
         v = b - self._coefficients[:, None]
-        u = self._times_gram(v)
-        u /= 2
+        u = self._times_gram(v) / 2
         u -= m
         own, low_rank = _dot(b, m), 2 * _dot(v, u)
         with np.errstate(invalid="ignore"):  # An estimate with no weights has no K.
