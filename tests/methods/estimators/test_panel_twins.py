@@ -367,7 +367,9 @@ def alike_study(starts, seed):
     [{}, BY_EVENT, {"average": "cohort", "comparison": "never"}, {"anticipation": 1}],
     ids=str,
 )
-@pytest.mark.parametrize("starts", [[2, 3, N] * 3, [2, 3, N] * 14, [2, 2, 2, 3, 3, 4, 4, 4]], ids=len)
+@pytest.mark.parametrize(
+    "starts", [[2, 3, N] * 3, [2, 3, N] * 14, [2, 2, 2, 3, 3, 4, 4, 4]], ids=len
+)
 @pytest.mark.parametrize("small_gram", [0, 512])
 def test_alike_units_and_clusters_give_what_dense_refits_do(
     starts, settings, small_gram, monkeypatch

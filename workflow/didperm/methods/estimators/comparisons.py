@@ -17,7 +17,6 @@ K regressors and R outcomes.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from typing import ClassVar
 
 import numpy as np
@@ -28,17 +27,13 @@ from didperm.methods.designs.outcomes import PanelOutcomes
 from didperm.methods.designs.panel import Panel
 from didperm.methods.designs.pools import Pools
 from didperm.methods.estimators.base_covariates import BaseCovariates
+from didperm.methods.estimators.cell_fits import TREATED, coefficients_of, solver_of, unmatched
+from didperm.methods.estimators.changes import Changes
 from didperm.methods.estimators.cohort_cells import Cells
 from didperm.methods.estimators.effects import Effects, LeftOut, has_others
 from didperm.methods.kernels.arrays import MAX_NUMBERS, BoolArray, FloatArray, IntArray
-from didperm.methods.kernels.orthonormal import COLLINEAR, inverse, orthonormal
 from didperm.settings import option
 
-_MISS = 1e-6
-"""In standard deviations. A covariate's mean that is missed by more is not matched."""
-_TREATED = 0
-"""The cohort's place among the groups, and among a cell's columns of the basis."""
-_GROUP_SIGNS = np.array([1.0, -1.0])
 _CACHED_NUMBERS = 1 << 17
 _SMALL_GRAM = 512
 """With up to so many columns, F′F is always formed."""
@@ -77,15 +72,18 @@ class Comparisons(Effects):
     def pools(self) -> Pools:
         return self.panel.pools
 
-    def roles(self, start: IntArray) -> tuple[BoolArray, BoolArray]:
-        """(·, P) whether those with each start are a cell's treated, and its controls."""
-        treated = start == self.cells.start[:, None]
-        controls = (start >= np.reshape(self.controls_from, (-1, 1))) & ~treated
-        return treated.T, controls.T
+    @cached_property
+    def changes(self) -> Changes:
+        return Changes(self.cells)
 
     def are_controls(self, starts: IntArray) -> BoolArray:
-        _, controls = self.roles(starts)
-        return np.asarray(controls[:, self.estimable].any(axis=1))
+        cells, cohorts = self.cells.take(self.estimable), self.panel.starts
+        controls_from = np.broadcast_to(self.controls_from, len(self.cells))[self.estimable]
+        earliest = np.full(cohorts.size, np.iinfo(np.intp).max)
+        np.minimum.at(earliest, cells.cohort, controls_from)
+        return np.asarray(
+            ((starts[:, None] >= earliest) & (starts[:, None] != cohorts)).any(axis=1)
+        )
 
     @cached_property
     def weight(self) -> FloatArray:
@@ -96,12 +94,13 @@ class Comparisons(Effects):
     @cached_property
     def treated_weight(self) -> FloatArray:
         """(Q, P) w, for the cohort alone."""
-        return self.weight * self.roles(self.pools.start)[0]
+        return self.weight * self._is_treated
 
     @cached_property
     def control_weight(self) -> FloatArray:
         """(Q, P) w, for the controls alone."""
-        return self.weight * self.roles(self.pools.start)[1]
+        controls_from = np.reshape(self.controls_from, (-1, 1))
+        return self.weight * ((self.pools.start >= controls_from).T & ~self._is_treated)
 
     @property
     def group_weights(self) -> list[FloatArray]:
@@ -123,10 +122,7 @@ class Comparisons(Effects):
     @property
     def unfitted_regressors(self) -> BoolArray:
         """(K,) those whose mean the controls cannot match, in some cell that has both groups."""
-        moments = self._moments[self._has_groups]
-        treated_x, control_xx = moments[:, _TREATED], moments[:, self.groups :]
-        matched = np.einsum("pij,pj->pi", control_xx, _solved(control_xx, moments[:, :1])[:, 0])
-        return np.asarray((np.abs(matched - treated_x) >= _MISS * treated_x[:, :1]).any(axis=0))
+        return np.asarray(unmatched(self._moments[self._has_groups]).any(axis=0))
 
     @property
     def event(self) -> IntArray:
@@ -138,12 +134,12 @@ class Comparisons(Effects):
 
     @cached_property
     def cluster_sizes(self) -> FloatArray:
-        estimable = self._cell_coefficients[:, _TREATED] > 0
-        return self.pools.sum_by_kind(self._basis[..., _TREATED]) * estimable
+        estimable = self._cell_coefficients[:, TREATED] > 0
+        return self.pools.sum_by_kind(self._basis[..., TREATED]) * estimable
 
     @property
     def sizes_without(self) -> FloatArray:
-        return super().sizes_without * (self._cell_coefficients_without[..., _TREATED] > 0)
+        return super().sizes_without * (self._cell_coefficients_without[..., TREATED] > 0)
 
     @cached_property
     def coefficients(self) -> sparse.csr_array:
@@ -170,20 +166,15 @@ class Comparisons(Effects):
 
     def on_rows(self, coefficients: FloatArray) -> FloatArray:
         on_means = np.zeros((*coefficients.shape[:-1], *self.pools.weight.shape))
-        on_means[..., self._periods] = self._on_means(self._on_changes(coefficients))
+        on_means[..., self.changes.periods] = self.changes.on_means(self._on_changes(coefficients))
         return self.pools.units.on_rows(self.pools.on_units(on_means))
 
     def reduce(self, outcomes: PanelOutcomes) -> FloatArray:
         """(R, B, T) the pools' means."""
-        return self.pools.means(outcomes.unit_means[..., self._periods])
-
-    def changes(self, means: FloatArray) -> FloatArray:
-        """(·, T) to (·, P)"""
-        period, base = self._ends
-        return means[..., period] - means[..., base]
+        return self.pools.means(outcomes.unit_means[..., self.changes.periods])
 
     def sums(self, y: FloatArray) -> FloatArray:
-        changes = self.changes(self.pools.sum_by_pattern(y))
+        changes = self.changes.of(self.pools.sum_by_pattern(y))
         by_cell = changes.transpose(2, 0, 1) @ self._basis.transpose(1, 0, 2)
         return by_cell.transpose(1, 0, 2).reshape(len(y), -1)
 
@@ -210,7 +201,7 @@ class Comparisons(Effects):
     def slopes(self, y: FloatArray) -> FloatArray:
         """(R, P, K) β"""
         sums = self.sums(y).reshape(len(y), len(self.cells), -1)[..., self.groups :]
-        solver = inverse(_orthonormal(self._moments[:, self.groups :]))
+        solver = solver_of(self._moments[:, self.groups :])
         return np.einsum("pij,rpj->rpi", solver, sums)
 
     def leave_out(self, shares: FloatArray) -> Iterator[LeftOut]:
@@ -224,29 +215,18 @@ class Comparisons(Effects):
         return LeftOut.in_chunks(coefficients, own_products)
 
     @property
+    def _is_treated(self) -> BoolArray:
+        return (self.pools.start == self.cells.start[:, None]).T
+
+    @property
     def _width(self) -> int:
         """M + K"""
         return self.groups + self.regressors
 
     @cached_property
-    def _periods(self) -> IntArray:
-        """(T,) those that a cell uses."""
-        return np.union1d(self.cells.period, self.cells.base)
-
-    @cached_property
-    def _ends(self) -> IntArray:
-        """(2, P) the places among those of each cell's period and base."""
-        return np.searchsorted(self._periods, [self.cells.period, self.cells.base])
-
-    @cached_property
-    def _signs(self) -> sparse.csr_array:
-        """(T, P) each cell's change, as weights on the periods."""
-        return differences(self._ends, self._periods.size).T.tocsr()
-
-    @cached_property
     def _variance(self) -> FloatArray:
         """(Q, T)"""
-        return self.pools.variance[:, self._periods]
+        return self.pools.variance[:, self.changes.periods]
 
     @cached_property
     def _basis(self) -> FloatArray:
@@ -271,7 +251,7 @@ class Comparisons(Effects):
     @cached_property
     def _cell_coefficients(self) -> FloatArray:
         """(P, M + K)"""
-        return _coefficients(self._moments, self._has_groups)
+        return coefficients_of(self._moments, self._has_groups)
 
     @cached_property
     def _cell_coefficients_without(self) -> FloatArray:
@@ -284,33 +264,25 @@ class Comparisons(Effects):
             own = _picked(self._basis, cells)[..., None] * self.x(cells)[:, :, None]
             own = self.pools.sum_by_kind(own)
             has_groups = has_others(own[..., : self.groups + 1, 0], self.copies).all(axis=-1)
-            without[:, cells] = _coefficients(self._moments[cells] - own, np.asarray(has_groups))
+            without[:, cells] = coefficients_of(self._moments[cells] - own, np.asarray(has_groups))
         return without
 
     def _by_period(self) -> Iterator[tuple[IntArray, FloatArray]]:
         """The columns that use a period, and their weights on its errors of variance 1: (·, Q)."""
-        signs, width = self._signs, self._width
         basis = np.ascontiguousarray(self._basis.reshape(len(self._basis), -1).T)
-        spread = np.sqrt(self._variance.T * self.pools.copies)
-        columns = (signs.indices[:, None] * width + np.arange(width)).ravel()
-        of_columns = signs.data.repeat(width)[:, None]
-        for period, (first, end) in enumerate(pairwise(signs.indptr * width)):
-            own = columns[first:end]
-            on_shocks = basis[own]
-            on_shocks *= spread[period]
-            yield own, np.multiply(on_shocks, of_columns[first:end], out=on_shocks)
-
-    def _on_means(self, on_changes: FloatArray) -> FloatArray:
-        """(·, P) to (·, T)"""
-        on_means = self._signs @ on_changes.reshape(-1, len(self.cells)).T
-        return on_means.T.reshape(*on_changes.shape[:-1], -1)
+        spreads = np.sqrt(self._variance.T * self.pools.copies)
+        each = self.changes.by_period(self._width)
+        for spread, (columns, signs) in zip(spreads, each, strict=True):
+            on_shocks = basis[columns]
+            on_shocks *= spread
+            yield columns, np.multiply(on_shocks, signs[:, None], out=on_shocks)
 
     def _weighted(self, y: FloatArray, on_changes: FloatArray) -> FloatArray:
         """(R, B) each pool's changes, by the (Q, P) weights of its pattern."""
-        return np.einsum("rbt,bt->rb", y, self.pools.of_patterns(self._on_means(on_changes)))
+        return np.einsum("rbt,bt->rb", y, self.pools.of_patterns(self.changes.on_means(on_changes)))
 
     def _on_changes(self, coefficients: FloatArray) -> FloatArray:
-        """(·, r) to weights on the changes: (·, U, P)."""
+        """(·, r) to weights on the changes: (·, Q, P)."""
         by_cell = coefficients.reshape(*coefficients.shape[:-1], *self._basis.shape[1:])
         return np.einsum("upk,...pk->...up", self._basis, by_cell)
 
@@ -321,17 +293,10 @@ class Comparisons(Effects):
 
     def _own_products(self, coefficients: FloatArray) -> FloatArray:
         """(H, r) F_g′F_g·b, by way of the weights that b gives the cluster's own means."""
-        on_means = self._on_means(self._on_own_changes(coefficients))
-        with_changes = self.changes(on_means * self._variance)
+        on_means = self.changes.on_means(self._on_own_changes(coefficients))
+        with_changes = self.changes.of(on_means * self._variance)
         products = self.pools.sum_by_kind(self._basis * with_changes[..., None])
         return products.reshape(coefficients.shape)
-
-
-def differences(ends: IntArray, columns: int) -> sparse.csr_array:
-    """A row for each of (2, ·) pairs of columns, with 1 in the first and −1 in the second."""
-    rows = ends.shape[1]
-    entries = np.tile([1.0, -1.0], rows), ends.T.ravel(), 2 * np.arange(rows + 1)
-    return sparse.csr_array(entries, shape=(rows, columns))
 
 
 def _long_axis_first(*shape: int) -> FloatArray:
@@ -343,36 +308,3 @@ def _long_axis_first(*shape: int) -> FloatArray:
 def _picked(table: FloatArray, places: IntArray) -> FloatArray:
     """`table[:, places]`, with its first axis still the fastest."""
     return np.moveaxis(table.transpose(1, 2, 0)[places], -1, 0)
-
-
-def _orthonormal(controls: FloatArray) -> FloatArray:
-    return orthonormal(controls, COLLINEAR * np.abs(controls[..., :1, 0]))
-
-
-def can_predict(control_xx: FloatArray, solved: FloatArray, treated_x: FloatArray) -> BoolArray:
-    """Whether x̄ lies in the span of the controls' covariates, be they collinear or not.
-
-    It does if `solved`, from a generalised inverse, does solve (Σ w·x·x′)·solved = Σ w·x.
-    """
-    missed = np.einsum("...ij,...j->...i", control_xx, solved) - treated_x
-    return np.asarray(np.abs(missed).max(axis=-1) < _MISS * treated_x[..., 0])
-
-
-def _coefficients(moments: FloatArray, has_groups: BoolArray) -> FloatArray:
-    """Those of τ, or else zeros.
-
-    A group's mean residual has 1/Σw on its own sum, and −(Σ w·x·x′)⁻¹x̄ on the controls' sums.
-    """
-    group_x, control_xx = np.split(moments, [-moments.shape[-1]], axis=-2)
-    solved, totals = _solved(control_xx, group_x), group_x[..., 0]
-    predicted = can_predict(control_xx, solved[..., _TREATED, :], group_x[..., _TREATED, :])
-    # What is left without a cluster can be lost to rounding.
-    estimable = has_groups & predicted & (totals > 0).all(axis=-1)
-    totals = np.where(estimable[..., None], totals, np.inf) * _GROUP_SIGNS[: totals.shape[-1]]
-    return np.concatenate([1 / totals, -(solved / totals[..., None]).sum(axis=-2)], axis=-1)
-
-
-def _solved(control_xx: FloatArray, group_x: FloatArray) -> FloatArray:
-    """(·, M, K) (Σ w·x·x′)⁻¹ times each group's Σ w·x."""
-    basis = _orthonormal(control_xx)
-    return np.einsum("...ij,...mj->...mi", basis, np.einsum("...ij,...mi->...mj", basis, group_x))

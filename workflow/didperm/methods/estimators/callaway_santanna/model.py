@@ -28,6 +28,7 @@ _ADJUSTED = {
 _MOST_OVER_JACKKNIFE = 1.2
 """`cr0`'s error is mostly the smaller. One too small by this factor doubles a size of 0.05."""
 _SMALL_TABLE = 1 << 13
+"""With up to so many numbers for its pools, an event costs little but its calls of NumPy."""
 
 
 class CallawaySantAnna(CellModel):

@@ -17,14 +17,15 @@ import numpy as np
 from scipy import sparse
 
 from didperm.methods.designs.outcomes import PanelOutcomes
-from didperm.methods.estimators.comparisons import Comparisons, can_predict, differences
+from didperm.methods.estimators.cell_fits import can_predict, solver_of
+from didperm.methods.estimators.changes import differences
+from didperm.methods.estimators.comparisons import Comparisons
 from didperm.methods.estimators.refits import Refits, Refitting
 from didperm.methods.estimators.start_deals import deals_of_starts
 from didperm.methods.estimators.targets import Target
 from didperm.methods.kernels.arrays import FloatArray, IntArray
 from didperm.methods.kernels.dealt_sums import DealtSums, Wanted
 from didperm.methods.kernels.equal_rows import equal_rows
-from didperm.methods.kernels.orthonormal import COLLINEAR, inverse, orthonormal
 
 
 class _Totals:
@@ -104,7 +105,7 @@ class ByCohort(Refitting):
         totals = _Totals(sums, k)
         # These two are the same for every outcome.
         treated_x, control_xx = totals.treated_x[0].copy("K"), totals.control_xx[0].copy("K")
-        solver = inverse(orthonormal(control_xx, COLLINEAR * control_xx[..., :1, 0]))
+        solver = solver_of(control_xx)
         solved = np.einsum("mpij,mpj->mpi", solver, treated_x)
         sizes = treated_x[..., 0] * can_predict(control_xx, solved, treated_x)
         slopes = np.einsum("mpij,rmpj->rmpi", solver, totals.control_xy)

@@ -64,7 +64,7 @@ class Reweighted(Comparisons):
 
     def pool_scores(self, y: FloatArray, shares: FloatArray) -> FloatArray:
         """A unit's weight also moves the logit's coefficients, and through them all the odds."""
-        scores, slopes, changes = super().pool_scores(y, shares), self.slopes(y), self.changes(y)
+        scores, slopes, changes = super().pool_scores(y, shares), self.slopes(y), self.changes.of(y)
         for cell in np.flatnonzero(shares * self.estimable).tolist():
             fit, by_odds = self._fits[cell], self.weight_by_odds[:, cell]
             assert fit is not None
