@@ -9,7 +9,7 @@ from typing import Any
 
 from last_release import RELEASE, released_project
 from markdown_table import print_chosen
-from rollouts import DAILY, MANY_UNITS, WEEKLY, Rollout, cost
+from rollouts import DAILY, MANY_UNITS, WEEKLY, Rollout, allocated, cost
 from timing import keep_to_one_core
 
 MOST_GROWTH, MOST_MEGABYTES = 13, 2000
@@ -48,7 +48,8 @@ def more_units() -> Iterable[list[str]]:
 
 
 def more_periods() -> Iterable[list[str]]:
-    return _growth("periods", _each_estimator(Rollout(1000, periods=36, clusters=50)))
+    clustered = Rollout(1000, periods=20, clusters=50)
+    return _growth("periods", [*_each_estimator(clustered), *_each_estimator(Rollout(200, 36))])
 
 
 def _each_estimator(rollout: Rollout) -> list[tuple[str, Rollout]]:
@@ -63,11 +64,13 @@ def _each_estimator(rollout: Rollout) -> list[tuple[str, Rollout]]:
 
 
 def _growth(field: str, studies: list[tuple[str, Rollout]]) -> Iterable[list[str]]:
-    """The memory that is compared is what the frame and the call add to the process."""
+    """The peak is the larger call's process. The ratio of memory leaves out the libraries."""
     larger = f"with ten times the {field} (s)"
     yield ["panel", "estimator", "time (s)", larger, "peak (MB)", "time", "memory", "aim"]
     for name, rollout in studies:
-        small, large = (cost(one, ESTIMATORS[name]) for one in (rollout, rollout.tenfold(field)))
+        pair = rollout, rollout.tenfold(field)
+        small, large = (cost(one, ESTIMATORS[name]) for one in pair)
+        less, more = (allocated(one, ESTIMATORS[name]) for one in pair)
         yield [
             str(rollout),
             f"`{name}`",
@@ -75,7 +78,7 @@ def _growth(field: str, studies: list[tuple[str, Rollout]]) -> Iterable[list[str
             f"{large.seconds:.2f}",
             f"{large.peak:,.0f}",
             f"{large.seconds / small.seconds:.1f}×",
-            f"{large.added / small.added:.1f}×",
+            f"{more / less:.1f}×",
             f"{MOST_GROWTH}×",
         ]
 

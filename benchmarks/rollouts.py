@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from timing import best_seconds, in_own_process, peak_megabytes
+from timing import allocated_megabytes, best_seconds, in_own_process, peak_megabytes
 
 SETTINGS: dict[str, Any] = {"outcome": "y", "unit": "id", "time": "t", "first_treated": "start"}
 
@@ -89,8 +89,6 @@ class Cost:
     seconds: float
     peak: float
     """In MB, of the whole process."""
-    added: float
-    """The part of the peak that the frame and the call brought."""
 
 
 def whole_call(frame: pd.DataFrame, settings: dict[str, Any]) -> float:
@@ -108,13 +106,23 @@ def cost(rollout: Rollout, settings: dict[str, Any], project: Path | None = None
     return in_own_process(partial(_cost, rollout, rollout.settings | settings, project))
 
 
+def allocated(rollout: Rollout, settings: dict[str, Any]) -> float:
+    """The MB that the frame and a whole call hold at once."""
+    settings = rollout.settings | settings
+    _warm_up(rollout, settings)
+    return allocated_megabytes(lambda: whole_call(rollout.frame(), settings))
+
+
+def _warm_up(rollout: Rollout, settings: dict[str, Any]) -> None:
+    """A tiny call loads what is loaded on demand, of which some only with many periods."""
+    tiny = replace(rollout, units=20, periods=70, cohorts=min(rollout.cohorts, 2), clusters=None)
+    whole_call(tiny.frame(), settings | {"draws": 99})
+
+
 def _cost(rollout: Rollout, settings: dict[str, Any], project: Path | None) -> Cost:
     if project:
         assert "didperm" not in sys.modules
         sys.path.insert(0, str(project / "workflow"))
-    # A first, tiny call loads what is loaded on demand.
-    tiny = replace(rollout, units=20, periods=6, cohorts=min(rollout.cohorts, 2), clusters=None)
-    whole_call(tiny.frame(), settings | {"draws": 99})
-    before = peak_megabytes()
+    _warm_up(rollout, settings)
     [seconds] = best_seconds(partial(whole_call, rollout.frame(), settings), turns=3, budget=2)
-    return Cost(seconds, peak_megabytes(), peak_megabytes() - before)
+    return Cost(seconds, peak_megabytes())

@@ -3,6 +3,7 @@
 import os
 import resource
 import time
+import tracemalloc
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -41,6 +42,16 @@ def keep_to_one_core() -> None:
 def peak_megabytes() -> float:
     """Of this process so far."""
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+
+
+def allocated_megabytes(action: Callable[[], object]) -> float:
+    """The most that it holds at once. A process's peak would hide a small action's in its own."""
+    tracemalloc.start()
+    try:
+        action()
+        return tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()
 
 
 def in_own_process(action: Callable[[], Found]) -> Found:
