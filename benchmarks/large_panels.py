@@ -44,22 +44,27 @@ def daily() -> Iterable[list[str]]:
 
 def more_units() -> Iterable[list[str]]:
     clustered = Rollout(5000, clusters=50)
-    return _growth("units", [*_each_estimator(clustered), *_each_estimator(Rollout(2000))])
+    studies = [*_each_estimator(clustered), ("synthetic", replace(clustered, cohorts=1))]
+    # Ten times these are as many controls as `synthetic` takes.
+    studies += [*_each_estimator(Rollout(2000)), ("synthetic", Rollout(400, cohorts=1))]
+    return _growth("units", studies)
 
 
 def more_periods() -> Iterable[list[str]]:
-    clustered = Rollout(1000, periods=20, clusters=50)
-    return _growth("periods", [*_each_estimator(clustered), *_each_estimator(Rollout(200, 36))])
+    monthly = Rollout(200, periods=36)
+    studies = [*_each_estimator(monthly), ("synthetic", replace(monthly, cohorts=1))]
+    return _growth("periods", studies)
 
 
 def _each_estimator(rollout: Rollout) -> list[tuple[str, Rollout]]:
+    """But for `synthetic`, whose limits are its own."""
     return [
         ("callaway_santanna", rollout),
         ("doubly_robust", replace(rollout, covariates=2)),
         ("imputation", rollout),
+        ("regression", replace(rollout, cohorts=1)),
         ("regression", replace(rollout, cohorts=1, covariates=2)),
         ("regression", replace(rollout, has_doses=True)),
-        ("synthetic", replace(rollout, cohorts=1)),
     ]
 
 

@@ -56,7 +56,7 @@ class Effects(ABC):
     @property
     @abstractmethod
     def coefficients(self) -> Any:
-        """(P, r) c, dense or sparse."""
+        """(P, r) c: dense, sparse, or an operator that multiplies as it would."""
 
     @abstractmethod
     def times_gram(self, coefficients: FloatArray) -> FloatArray:

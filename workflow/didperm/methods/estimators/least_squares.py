@@ -7,6 +7,7 @@ What depends on the design alone is worked out on its patterns. Shapes are given
 q columns of X, n rows in G clusters, and the patterns' k rows in H kinds.
 """
 
+import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -126,22 +127,31 @@ class LeastSquares:
         """Each column's place among the terms."""
         self._rounding = np.array([term.rounding for term in terms])[self.term]
         stored = self._rounding**2 * weight.sum()
-        self.gram = self._gram(weight)
-        basis = orthonormal(self.gram, COLLINEAR * (weight @ self.columns**2) + stored)
+        gram = self._gram(weight)
+        basis = orthonormal(gram, COLLINEAR * (weight @ self.columns**2) + stored)
         self.kept = kept(basis)
         self.basis = basis if self.kept.all() else basis.compress(self.kept, axis=1)
         """(columns, q) Row j, times X′Wy, is column j's coefficient."""
+        self._squares = gram.diagonal().clip(0)
+        left_out = np.flatnonzero(~self.kept)
+        self._products_of_left_out = dict(zip(left_out.tolist(), gram[left_out], strict=True))
+
+    def along(self, directions: FloatArray) -> Self:
+        """The fit on fewer columns: X times these orthonormal ones, of shape (q, ·)."""
+        narrow = copy.copy(self)
+        narrow.basis = self.basis @ directions
+        for of_wider_basis in "_unit_means_of_x", "_weighted_gram":
+            vars(narrow).pop(of_wider_basis, None)
+        return narrow
 
     def explaining(self, column: int) -> BoolArray:
         """The columns of which one that was left out is a combination."""
-        share = (
-            self.basis @ (self.gram[column] @ self.basis) * np.sqrt(self.gram.diagonal().clip(0))
-        )
-        return np.abs(share) > _NO_PART * np.sqrt(max(self.gram[column, column], COLLINEAR))
+        share = self._combination(column) * np.sqrt(self._squares)
+        return np.abs(share) > _NO_PART * np.sqrt(max(self._squares[column], COLLINEAR))
 
     def unexplained(self, column: int) -> BoolArray:
         """(k,) the rows, with no weight, where one that was left out is not that combination."""
-        combination = self.basis @ (self.gram[column] @ self.basis)
+        combination = self._combination(column)
         combination[column] -= 1
         missed = np.abs(self.within(self.columns @ combination))
         return missed > _NO_PART + np.abs(combination) @ self._rounding
@@ -220,6 +230,10 @@ class LeastSquares:
         if ((weight := panel.weight[flat, None]) != 1).any():
             dense *= np.sqrt(weight)
         return dense.reshape(*rows.shape, -1)
+
+    def _combination(self, column: int) -> FloatArray:
+        """The coefficients of a column that was left out, on those that were kept."""
+        return self.basis @ (self._products_of_left_out[column] @ self.basis)
 
     def _small(self, kinds: IntArray, rows: IntArray) -> Block:
         x = self.rows(rows)

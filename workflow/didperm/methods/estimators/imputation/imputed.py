@@ -19,6 +19,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from didperm.errors import InputError
 from didperm.methods.designs.outcomes import PanelOutcomes
@@ -86,15 +87,26 @@ class Imputed(Effects):
         return self._piece_sizes_without @ self._piece_in_cell
 
     @cached_property
-    def coefficients(self) -> Any:
-        on_pieces = self._piece_in_cell.T.multiply(_inverse(self.sizes)[:, None]).tocsr()
-        on_x = sparse.csr_array(-on_pieces @ self._piece_x)
-        return dense_if_full(sparse.hstack([on_pieces, on_x], format="csr"))
+    def coefficients(self) -> LinearOperator:
+        """Never formed: a long panel has thousands of cells, each with a number for each period."""
+        piece_x = self._piece_x
+        pieces, columns = piece_x.shape
+
+        def times(sums: FloatArray) -> FloatArray:
+            return sums[:pieces] - piece_x @ sums[pieces:]
+
+        def transposed_times(on_pieces: FloatArray) -> FloatArray:
+            return np.concatenate([on_pieces, -(piece_x.T @ on_pieces)])
+
+        of_pieces = LinearOperator(
+            (pieces, pieces + columns), times, transposed_times, matmat=times, dtype=float
+        )
+        return aslinearoperator(self._piece_in_cell.T * _inverse(self.sizes)[:, None]) @ of_pieces
 
     def times_gram(self, coefficients: FloatArray) -> FloatArray:
-        among, crossed = self._gram_of_pieces
+        own, among, crossed = self._gram_of_pieces
         on_pieces, on_x = self._split(coefficients.reshape(-1, coefficients.shape[-1]))
-        for_pieces = on_pieces @ among + on_x @ crossed.T
+        for_pieces = on_pieces * own + on_pieces @ among + on_x @ crossed.T
         for_x = on_pieces @ crossed + self.fit.times_weighted_gram(on_x)
         return np.hstack([for_pieces, for_x]).reshape(coefficients.shape)
 
@@ -202,8 +214,8 @@ class Imputed(Effects):
         return self.fit.sums_of_x(self._in_piece.multiply(self.patterns.total_weight).tocsr())
 
     @cached_property
-    def _gram_of_pieces(self) -> tuple[Any, FloatArray]:
-        """Their parts of F′F: (K, K) and (K, q).
+    def _gram_of_pieces(self) -> tuple[FloatArray, Any, Any]:
+        """Their parts of F′F: (K,) on their own rows, (K, K) among them, and (K, q) with X.
 
         Two pieces meet only in their units' untreated means, as do a piece and X.
         """
@@ -211,9 +223,9 @@ class Imputed(Effects):
         untreated_squares = self.fit.by_unit(squares * self._in_fit)
         by_unit = self.fit.by_unit(self._panel.weight) @ self._in_piece.T
         ratios = by_unit.multiply(1 / self._untreated_weight[:, None]).tocsr()
-        among = ratios.T @ ratios.multiply(untreated_squares.sum(axis=1)[:, None])
-        among += sparse.diags_array(self._in_piece @ squares)
-        return dense_if_full(among), -ratios.T @ self.fit.sums_of_x(untreated_squares)
+        among = _product(ratios.T, ratios.multiply(untreated_squares.sum(axis=1)[:, None]))
+        crossed = _product(-ratios.T, self.fit.sums_of_x(untreated_squares))
+        return self._in_piece @ squares, among, crossed
 
     @cached_property
     def _piece_sizes_without(self) -> FloatArray:
@@ -268,6 +280,14 @@ class Imputed(Effects):
         """Those of the predicted rows."""
         assert self._panel.cluster is not None
         return self._panel.cluster[self._rows]
+
+
+def _product(left: sparse.sparray, right: Any) -> Any:
+    """Left as its two factors if they are smaller, as they are with few units and many pieces."""
+    if left.shape[1] < left.shape[0]:
+        return aslinearoperator(left) @ aslinearoperator(right)
+    product = left @ right
+    return dense_if_full(product) if sparse.issparse(product) else product
 
 
 def _inverse(sizes: FloatArray) -> FloatArray:

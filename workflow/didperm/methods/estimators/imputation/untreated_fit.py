@@ -18,8 +18,8 @@ from didperm.methods.kernels.arrays import BoolArray, IntArray
 
 _NEGLIGIBLE = 1e-6
 """Relative to the largest. A row's part in a direction that is no more is only rounding."""
-_KEPT_NUMBERS = 8_000_000
-"""The most rows times columns for which the fits without each kind are kept: some 200 MB."""
+_KEPT_NUMBERS = 25_000_000
+"""The most rows times columns for which the fits without each kind are kept: some 600 MB."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -58,7 +58,7 @@ class Regression(Model):
 
     def overall(self) -> Contrast:
         if not self.fit.kept[-1]:
-            explaining = self.fit.explaining(-1)
+            explaining = self.fit.explaining(self.fit.kept.size - 1)
             columns = covariate_columns(self.fit, later_terms=1)
             culprits = [name for name, own in columns if explaining[own].any()]
             raise _no_estimate(self.panel, culprits)

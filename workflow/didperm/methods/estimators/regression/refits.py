@@ -77,24 +77,24 @@ class ByCluster(Refitting):
         self.labels = deals_of_starts(self.panel)
         self.fixed = LeastSquares(patterns, [*fixed_effects(panel), *covariate_terms(panel)])
         hh, hz = map(np.array, zip(*map(self._hh_and_hz, panel.starts), strict=True))
-        self.directions = _span(hz)
-        """Those of Z that count. Shape: (fixed columns, p)."""
-        products = np.concatenate([hh, hz @ self.directions], axis=3)
+        directions = _span(hz)
+        self.z = self.fixed.along(directions)
+        """What counts of the fixed columns: p of them."""
+        products = np.concatenate([hh, hz @ directions], axis=3)
         self.hh_and_hz = products.reshape(-1, *products.shape[2:])
         """H′H beside H′Z, for each start and kind. Shape: ((L − 1)·C, J, J + p)."""
-        self.triangle = np.triu_indices(self.directions.shape[1])
+        self.triangle = np.triu_indices(directions.shape[1])
         self.zz = np.empty((patterns.copies.size, self.triangle[0].size))
         """Each kind's Z′Z, as its upper triangle. Shape: (C, p·(p + 1)/2)."""
-        for block in self.fixed.blocks(self.directions.shape[1]):
-            zz = (self.directions.T @ block.left) @ (block.right @ self.directions)
-            self.zz[block.kinds] = zz[:, *self.triangle]
+        for block in self.z.blocks(directions.shape[1]):
+            self.zz[block.kinds] = (block.left @ block.right)[:, *self.triangle]
         # These two set the size of a chunk of draws, which is part of the random stream.
-        self.width, columns = self.kinds.size, len(self.directions)
+        self.width, columns = self.kinds.size, len(directions)
         self.shared_width = (panel.starts.size * self.width + columns * (columns + 1) // 2) // 2
 
     def of(self, y: FloatArray) -> Callable[[IntArray], Refits]:
         panel, e = self.panel, self.fixed.residuals(y)
-        ze = (self.fixed.by_cluster(e) @ self.directions).mT
+        ze = self.z.by_cluster(e).mT
         e *= panel.weight
         he = [self._he(e, start) for start in panel.starts]
         by_label = np.concatenate([*he, np.zeros_like(he[0])], axis=2)
