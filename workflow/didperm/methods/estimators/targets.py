@@ -110,6 +110,8 @@ def groups_of(labels: IntArray) -> sparse.csr_array:
 
 def _product(values: FloatArray, matrix: FloatArray | sparse.sparray) -> FloatArray:
     """A sparse matrix multiplies no more than two axes."""
+    if not sparse.issparse(matrix):
+        return values @ matrix
     return (values.reshape(-1, values.shape[-1]) @ matrix).reshape(*values.shape[:-1], -1)
 
 
