@@ -317,3 +317,17 @@ def test_with_three_treated_clusters_the_figure_says_why_it_has_no_placebos():
     test = infer(frame(paths(14, 22), 3), methods="own_history")["own_history"]
     (said,) = histograms([test], [""]).axes[0].texts
     assert "more than two treated clusters" in " ".join(said.get_text().split())
+
+
+@pytest.mark.parametrize("most_steps", [50, 1])
+def test_many_controls_have_a_general_solver_s_weights_even_if_newton_gives_up(
+    most_steps, monkeypatch
+):
+    monkeypatch.setattr("didperm.methods.estimators.synthetic.weights._MOST_STEPS", most_steps)
+    y = paths(3, 63)
+    omega, _, estimate, _ = literal(y[:3], y[3:], 6)
+    assert (omega < 1e-7).sum() > 5
+    found = infer(frame(y, 3))
+    weights = found.synthetic["cluster_weights"]
+    assert [weights[str(unit)] for unit in range(3, 63)] == approx(omega, abs=1e-6)
+    assert found.estimate == approx(estimate, abs=1e-5)

@@ -4,6 +4,7 @@ Shapes are given with n rows, C clusters that have every period, and T periods.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -58,7 +59,7 @@ class ClusterMeans:
         """How many control clusters lack a period."""
         return int((~self.complete).sum())
 
-    @property
+    @cached_property
     def variance(self) -> FloatArray:
         """(C, T) that of each mean, were the rows independent with variance 1."""
         return self._sum(self.weight_in_mean[None] ** 2)[0]

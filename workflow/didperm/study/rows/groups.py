@@ -84,4 +84,10 @@ def switching(treated: BoolArray, rank: IntArray, cluster: IntArray) -> list[Not
 
 def name_in(column: Column, row: int) -> str:
     """A row's label, as the user sees it."""
-    return spell(shown(column.take(np.array([row])))[0])
+    return names_in(column, np.array([row]))[0]
+
+
+def names_in(column: Column, rows: IntArray) -> list[str]:
+    some = column.take(rows)
+    labels = shown(some)
+    return [spell(labels[code]) for code in some.codes.tolist()]

@@ -5,7 +5,7 @@ from typing import Any
 from didperm.methods.estimators.model import Model
 from didperm.methods.kernels.arrays import IntArray
 from didperm.study.observations import Rows
-from didperm.study.rows.groups import name_in
+from didperm.study.rows.groups import names_in
 from didperm.text import spell
 
 
@@ -14,8 +14,7 @@ def synthetic_control(model: Model, rows: Rows, order: IntArray) -> dict[str, An
     if (fitted := model.synthetic_control) is None:
         return None
     column = rows.columns.get("cluster") or rows.columns["unit"]
-    first_rows = order[model.panel.cluster_rows[fitted.clusters]].tolist()
-    names = [name_in(column, row) for row in first_rows]
+    names = names_in(column, order[model.panel.cluster_rows[fitted.clusters]])
     weighted = zip(names, fitted.cluster_weights.tolist(), strict=True)
     times = map(spell, rows.periods.times)
     return {

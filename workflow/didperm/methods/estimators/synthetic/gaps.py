@@ -40,12 +40,8 @@ class Gaps(Effects):
     def coefficients(self) -> FloatArray:
         return np.kron(_SIDES / self._side_weights.sum(axis=0), self._on_periods)
 
-    @property
-    def _gram(self) -> FloatArray:
-        return np.diag(self._own_grams.sum(axis=0))
-
     def times_gram(self, coefficients: FloatArray) -> FloatArray:
-        return coefficients @ self._gram
+        return coefficients * self._own_grams.sum(axis=0)
 
     def on_rows(self, coefficients: FloatArray) -> FloatArray:
         by_side = coefficients.reshape(*coefficients.shape[:-1], 2, -1)
@@ -78,7 +74,7 @@ class Gaps(Effects):
     @cached_property
     def _on_periods(self) -> FloatArray:
         """(P, T) each effect, as weights on the gaps."""
-        weights = np.eye(self.fit.gap.size)[self.periods]
+        weights = np.equal.outer(self.periods, np.arange(self.fit.gap.size)) * 1.0
         weights[:, : self.fit.lam.size] -= self.fit.lam
         return weights
 

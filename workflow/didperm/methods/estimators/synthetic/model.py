@@ -23,7 +23,9 @@ from didperm.settings import option
 from didperm.text import count
 
 MAX_CONTROLS = 2000
-"""The work of fitting their weights grows with the cube of their number."""
+"""The work of fitting their weights can grow with the cube of their number."""
+_NUMBERS_FOR_EVENTS = 1 << 19
+"""How many the events' coefficients without each cluster may take at once."""
 _INSTEAD = "Use the estimator callaway_santanna or imputation"
 
 
@@ -39,6 +41,10 @@ class Synthetic(CellModel):
 
     def effects(self, cells: Cells) -> Gaps:
         return Gaps(self._means, self._fit, cells.period)
+
+    @property
+    def events_at_once(self) -> int:
+        return max(1, _NUMBERS_FOR_EVENTS // (2 * self._means.complete.size * self._fit.gap.size))
 
     def estimates(self, outcomes: PanelOutcomes) -> FloatArray:
         """A unit's level does count here, if it is not in all of its cluster's means alike."""

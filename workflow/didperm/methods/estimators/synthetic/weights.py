@@ -11,6 +11,9 @@ from didperm.methods.kernels.arrays import EPS, FloatArray
 
 _TIME_PENALTY = 1e-6
 """In units of σ. It only picks one of several sets of time weights that fit equally well."""
+_WORST_CONDITION = 1e6
+"""Beyond it, the equations of Newton's method would cost too many digits."""
+_MOST_STEPS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +64,34 @@ def _simplex_fit(columns: FloatArray, target: FloatArray, penalty: float) -> Flo
     if penalty == 0:  # The controls all change alike, so any weights fit as well as any others.
         return np.full(count, 1 / count)
     misses = columns - target[:, None]
-    root = np.vstack([misses - misses.mean(axis=0), math.sqrt(penalty) * np.eye(count)])
-    system = np.vstack([root / np.linalg.norm(root, axis=0).min(), np.ones(count)])
-    u = nnls(system, np.eye(1, len(system), len(root))[0], maxiter=100 * count)[0]
+    misses -= misses.mean(axis=0)
+    scale = math.sqrt((misses**2).sum(axis=0).min() + penalty)
+    u = _ridge_fit(np.vstack([misses / scale, np.ones(count)]), penalty / scale**2)
     return u / u.sum()
+
+
+def _ridge_fit(system: FloatArray, penalty: float) -> FloatArray:
+    """The u ≥ 0 that minimises |system·u − e|² + penalty·|u|², where e is 1 in the last row."""
+    rows, count = system.shape
+    if count > rows and (u := _by_residuals(system, penalty)) is not None:
+        return u
+    stacked = np.vstack([system, math.sqrt(penalty) * np.eye(count)])
+    return nnls(stacked, np.eye(1, len(stacked), rows - 1)[0], maxiter=100 * count)[0]
+
+
+def _by_residuals(system: FloatArray, penalty: float) -> FloatArray | None:
+    """The same by Newton's method, at a cost that is linear in the columns. None if it fails.
+
+    At the minimum, u is the positive part of system′·r / penalty, where r is the residual. Once it
+    is known which entries are positive, r solves as many linear equations as there are rows.
+    """
+    identity, positive = np.eye(len(system)), np.ones(system.shape[1], dtype=bool)
+    if (system**2).sum() > _WORST_CONDITION * penalty:
+        return None
+    for _ in range(_MOST_STEPS):
+        used = system[:, positive]
+        u = np.linalg.solve(used @ used.T + penalty * identity, identity[-1]) @ system
+        if ((u > 0) == positive).all():
+            return np.where(positive, u, 0.0)
+        positive = u > 0
+    return None
