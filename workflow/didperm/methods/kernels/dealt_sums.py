@@ -3,6 +3,7 @@
 Each member has F columns for each of R outcomes, and each of the N sums is of a combination of
 them. There are two ways to work them out. With few columns to many sums, a deal adds the columns up
 by label, and the sums share those. Otherwise the sums over the same labels are one matrix product.
+Further columns may be common to all outcomes, and have sums of their own.
 
 Shapes are given with m deals of L labels to G members.
 """
@@ -38,10 +39,16 @@ class Wanted:
     """L. A sum from label L on is over nobody."""
 
     def of(self, columns: FloatArray) -> "DealtSums":
-        """`columns` is (R, G, F)."""
+        """`columns` is (R, G, F). With one outcome, `parts` takes weights for any number."""
         sums, count = self.combinations.shape
         way = _ByLabel if self.labels * count <= _WORTH_SHARING * sums else _ByProduct
         return way(self, columns)
+
+    def followed_by(self, other: "Wanted") -> "Wanted":
+        """The other's sums, of its own columns, after these."""
+        combinations = sparse.block_diag([self.combinations, other.combinations], "csr")
+        label, onwards = np.r_[self.label, other.label], np.r_[self.onwards, other.onwards]
+        return Wanted(sparse.csr_array(combinations), label, onwards, self.labels)
 
     @property
     def role(self) -> IntArray:
@@ -60,6 +67,35 @@ class DealtSums(ABC):
     @abstractmethod
     def parts(self, deals: IntArray, weights: FloatArray) -> FloatArray:
         """(R, m, G) each member's part in the total of the sums with these (N, R, m) weights."""
+
+
+def with_common(
+    own: Wanted, own_columns: FloatArray, common: Wanted, common_columns: FloatArray
+) -> DealtSums:
+    """The sums of the outcomes' own (R, G, F) columns, and then those of (1, G, ·) common ones.
+
+    Repeating the common ones for each outcome spares a pass over the members. That is done only
+    where it no more than doubles the sums.
+    """
+    if common.label.size > own.label.size:
+        return _Apart(own.of(own_columns), common.of(common_columns), own.label.size)
+    repeated = np.broadcast_to(common_columns, (len(own_columns), *common_columns.shape[1:]))
+    return own.followed_by(common).of(np.concatenate([own_columns, repeated], axis=2))
+
+
+class _Apart(DealtSums):
+    def __init__(self, own: DealtSums, common: DealtSums, own_sums: int) -> None:
+        self._own, self._common, self._own_sums = own, common, own_sums
+        limits = filter(None, [own.deals_at_once, common.deals_at_once])
+        self.deals_at_once = min(limits, default=None)
+
+    def sums(self, deals: IntArray) -> FloatArray:
+        own, common = self._own.sums(deals), self._common.sums(deals)
+        return np.concatenate([own, np.broadcast_to(common, (len(common), *own.shape[1:]))])
+
+    def parts(self, deals: IntArray, weights: FloatArray) -> FloatArray:
+        on_own, on_common = np.split(weights, [self._own_sums])
+        return self._own.parts(deals, on_own) + self._common.parts(deals, on_common)
 
 
 class _ByLabel(DealtSums):

@@ -24,7 +24,7 @@ from didperm.methods.estimators.refits import Refits, Refitting
 from didperm.methods.estimators.start_deals import deals_of_starts
 from didperm.methods.estimators.targets import Target
 from didperm.methods.kernels.arrays import FloatArray, IntArray
-from didperm.methods.kernels.dealt_sums import DealtSums, Wanted
+from didperm.methods.kernels.dealt_sums import DealtSums, Wanted, with_common
 from didperm.methods.kernels.equal_rows import equal_rows
 
 
@@ -35,10 +35,10 @@ class _Totals:
         k, by_cell = regressors, numbers.reshape((regressors + 1) ** 2, -1, *numbers.shape[1:])
         self.treated_y = by_cell[0].transpose(1, 2, 0)
         """(R, m, P) Σ w·Δ"""
-        self.treated_x = by_cell[1 : 1 + k].transpose(2, 3, 1, 0)
-        """(R, m, P, K) Σ w·x, whose first entry is the cell's size."""
-        self.control_xy = by_cell[1 + k : 1 + 2 * k].transpose(2, 3, 1, 0)
+        self.control_xy = by_cell[1 : 1 + k].transpose(2, 3, 1, 0)
         """(R, m, P, K)"""
+        self.treated_x = by_cell[1 + k : 1 + 2 * k].transpose(2, 3, 1, 0)
+        """(R, m, P, K) Σ w·x, whose first entry is the cell's size."""
         control_xx = by_cell[1 + 2 * k :].reshape(k, k, *by_cell.shape[1:])
         self.control_xx = control_xx.transpose(3, 4, 2, 0, 1)
         """(R, m, P, K, K)"""
@@ -59,17 +59,14 @@ class ByCohort(Refitting):
         is_change = period != cells.base[self._kinds[of_kind]]
         self._changes = np.c_[self._kinds[of_kind], period][is_change]
         """For each, the first cell of its kind and the period that it ends in."""
-        self._wanted = _wanted(
-            comparisons,
-            xy=differences(place, used.size)[:, is_change],
-            xx=sparse.eye_array(self._kinds.size, format="csr")[kind],
-        )
+        self._xy = _wanted(comparisons, differences(place, used.size)[:, is_change], 1)
+        self._xx = _wanted(comparisons, sparse.eye_array(self._kinds.size, format="csr")[kind], k)
         self.labels, clusters = deals_of_starts(panel), panel.cluster_rows.size
         self.width = clusters + 2 * len(cells) * k**2
         self.shared_width = panel.starts.size * clusters // 2
 
     def of(self, y: FloatArray) -> Callable[[IntArray], Refits]:
-        dealt = self._wanted.of(self._columns(y))
+        dealt = with_common(self._xy, self._cluster_xy(y), self._xx, self._cluster_xx())
 
         def refit(deals: IntArray) -> Refits:
             parts = math.ceil(len(deals) / (dealt.deals_at_once or len(deals)))
@@ -79,26 +76,30 @@ class ByCohort(Refitting):
 
         return refit
 
-    def _columns(self, y: FloatArray) -> FloatArray:
-        """(R, G, ·) Σ w·x·Δ for each regressor and change, then Σ w·x·x′ for each two and kind."""
+    def _cluster_xy(self, y: FloatArray) -> FloatArray:
+        """(R, G, ·) Σ w·x·Δ for each regressor and change."""
         comparisons, pools = self._comparisons, self._comparisons.pools
         means = pools.means(PanelOutcomes(comparisons.panel, y).unit_means)
-        k, changes = comparisons.regressors, len(self._changes)
-        columns = np.empty((k * changes + k * k * self._kinds.size, len(y), pools.cluster[-1] + 1))
-        xy, xx = np.split(columns, [k * changes])
-
-        def weighted_x(cell: int) -> FloatArray:
-            return pools.of_patterns(comparisons.weight[:, [cell]] * comparisons.x(cell))
-
+        xy = np.empty((comparisons.regressors, len(self._changes), len(y), pools.cluster[-1] + 1))
         for place, (cell, period) in enumerate(self._changes.tolist()):
             change = means[..., period] - means[..., comparisons.cells.base[cell]]
-            by_cluster = pools.sum_by_cluster(change[..., None] * weighted_x(cell))
-            xy[place::changes] = by_cluster.transpose(2, 0, 1)
+            by_cluster = pools.sum_by_cluster(change[..., None] * self._weighted_x(cell))
+            xy[:, place] = by_cluster.transpose(2, 0, 1)
+        return xy.reshape(-1, *xy.shape[2:]).transpose(1, 2, 0)
+
+    def _cluster_xx(self) -> FloatArray:
+        """(1, G, ·) Σ w·x·x′ for each two regressors and each kind."""
+        comparisons, pools = self._comparisons, self._comparisons.pools
+        xx = np.empty((comparisons.regressors**2, self._kinds.size, 1, pools.cluster[-1] + 1))
         for place, cell in enumerate(self._kinds.tolist()):
-            by_pool = weighted_x(cell)[..., None] * pools.of_patterns(comparisons.x(cell))[:, None]
-            by_cluster = pools.sum_by_cluster(by_pool.reshape(1, -1, k * k))
-            xx[place :: self._kinds.size] = by_cluster.transpose(2, 0, 1)
-        return columns.transpose(1, 2, 0)
+            x = pools.of_patterns(comparisons.x(cell))
+            by_pool = self._weighted_x(cell)[..., None] * x[:, None]
+            xx[:, place] = pools.sum_by_cluster(by_pool.reshape(1, -1, len(xx))).transpose(2, 0, 1)
+        return xx.reshape(-1, *xx.shape[2:]).transpose(1, 2, 0)
+
+    def _weighted_x(self, cell: int) -> FloatArray:
+        comparisons = self._comparisons
+        return comparisons.pools.of_patterns(comparisons.weight[:, [cell]] * comparisons.x(cell))
 
     def _refit(self, dealt: DealtSums, deals: IntArray) -> Refits:
         sums, k = dealt.sums(deals), self._comparisons.regressors
@@ -127,15 +128,18 @@ class ByCohort(Refitting):
         return Refits.of(estimate, dealt.parts(deals, weights), self._target.is_defined(sizes))
 
 
-def _wanted(comparisons: Comparisons, xy: sparse.csr_array, xx: sparse.csr_array) -> Wanted:
-    """The sums of `_Totals`, given each cell's combination of the changes and of the kinds."""
+def _wanted(comparisons: Comparisons, of_cells: sparse.csr_array, factors: int) -> Wanted:
+    """The sums of w·x times each of some factors: Δ alone, or the K regressors.
+
+    `of_cells` is each cell's combination of the columns that one such product has. In the order of
+    `_Totals`, the treated come first, and of their x only the constant is wanted.
+    """
     panel, cells, k = comparisons.panel, comparisons.cells, comparisons.regressors
-    each_xy, each_xx = sparse.block_diag([xy] * k, "csr"), sparse.block_diag([xx] * k**2, "csr")
-    of_controls = sparse.block_diag([each_xy, each_xx], "csr")
-    of_treated = sparse.block_diag([each_xy[: len(cells)], each_xx[: k * len(cells)]], "csr")
+    of_controls = sparse.block_diag([of_cells] * (k * factors), "csr")
+    of_treated = of_controls[: factors * len(cells)]
     starts = np.r_[panel.starts, panel.periods]
     first_control = np.searchsorted(starts, np.broadcast_to(comparisons.controls_from, len(cells)))
-    label = np.r_[np.tile(cells.cohort, 1 + k), np.tile(first_control, k + k**2)]
+    label = np.r_[np.tile(cells.cohort, factors), np.tile(first_control, k * factors)]
     are_controls = np.arange(label.size) >= of_treated.shape[0]
     combinations = sparse.csr_array(sparse.vstack([of_treated, of_controls]))
     return Wanted(combinations, label, are_controls, starts.size)
