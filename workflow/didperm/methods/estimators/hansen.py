@@ -23,6 +23,8 @@ _HEAVY = 100
 """From this b′m, over a′a, the squares of a cluster's terms would cancel to too few digits."""
 _TOO_HEAVY = 1e12
 """From this, so would the terms themselves."""
+_ROUNDING = 1e-12
+"""Relative, of K."""
 
 
 class HansenTraces:
@@ -78,7 +80,14 @@ class HansenTraces:
             between = 2 * (_dot(v @ uu + 2 * u @ vu, v) + _dot(u @ vv, u)) @ copies
             trace_of_square += among_others + between
         with np.errstate(divide="ignore", invalid="ignore"):  # as where there are only two clusters
-            return self._trace**2 / trace_of_square, np.sqrt(self._trace / self._squared_weights)
+            df = _whole_if_nearly(self._trace**2 / trace_of_square)
+            return df, np.sqrt(self._trace / self._squared_weights)
+
+
+def _whole_if_nearly(df: FloatArray) -> FloatArray:
+    """The advice turns on whole values of K, which even designs have: 6 clusters to 6 have 10."""
+    whole = np.round(df)
+    return np.where(np.abs(df - whole) < _ROUNDING * whole, whole, df)
 
 
 def _dot(first: FloatArray, second: FloatArray) -> FloatArray:
