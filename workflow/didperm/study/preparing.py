@@ -69,21 +69,33 @@ def _prepare(table: Table, study: Study, alpha: float, notices: list[Notice]) ->
 def _two_by_two(
     rows: Rows, study: Study, given: int, alpha: float, notices: list[Notice]
 ) -> Prepared:
-    periods, post, order, cluster = rows.periods, rows.post, rows.by_outcome, None
+    periods, cluster = rows.periods, None
     if "cluster" in rows.columns:
         cluster = rows.columns["cluster"].numbers
-        notices += switching(rows.treated, periods.rank if periods.ordered else post * 1, cluster)
-    # The rows are sorted here once, for the sample, its placebo and the sums of the overview.
-    y, treated, post, rank = rows.y[order], rows.treated[order], post[order], periods.rank[order]
-    label = None if cluster is None else cluster[order]
-    sample = Sample.of(y, treated, post, label, rank if periods.ordered else None)
-    trend = trend_of(rows, order)
+        rank = periods.rank if periods.ordered else rows.post * 1
+        notices += switching(rows.treated, rank, cluster)
+    sample, placebo, moves = _from_sorted_rows(rows, cluster)
+    trend = trend_of(rows, rows.by_outcome)
     overview = Overview.of(sample, trend, given - sample.n, notices, reading(rows, study), alpha)
-    if cluster is not None and label is not None and sample.clusters:
-        moves = cell_mean_moves(y, cells_of(treated, post).astype(np.intp), label)
-        overview = with_influence(overview, rows, np.arange(y.size), cluster, moves)
+    if cluster is not None and moves is not None:
+        overview = with_influence(overview, rows, np.arange(sample.n), cluster, moves)
         overview = overview.adding(attrition(rows, cluster, sample.estimate))
-    return Prepared(sample, _placebo(y, treated, replace(periods, rank=rank), label), overview)
+    return Prepared(sample, placebo, overview)
+
+
+def _from_sorted_rows(
+    rows: Rows, cluster: IntArray | None
+) -> tuple[Sample, Sample | None, FloatArray | None]:
+    """The sample, its placebo and any clusters' moves, which share one sorted copy of the rows."""
+    order = rows.by_outcome
+    y, treated, post = rows.y[order], rows.treated[order], rows.post[order]
+    periods = replace(rows.periods, rank=rows.periods.rank[order])
+    cluster = None if cluster is None else cluster[order]
+    sample = Sample.of(y, treated, post, cluster, periods.rank if periods.ordered else None)
+    moves = None
+    if cluster is not None and sample.clusters:
+        moves = cell_mean_moves(y, cells_of(treated, post).astype(np.intp), cluster)
+    return sample, _placebo(y, treated, periods, cluster), moves
 
 
 def _placebo(
