@@ -13,7 +13,6 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy import sparse
 
 from didperm.methods.designs.unit_means import UnitMeans
 from didperm.methods.kernels.arrays import FloatArray, IntArray
@@ -110,6 +109,8 @@ def _sums(label: IntArray, values: FloatArray, times: FloatArray | None = None) 
     """Along the first axis. Where no two have one label, the values are their own sums."""
     if label[-1] + 1 == label.size:
         return values
+    from scipy import sparse  # Slow to load, and the tables of a study need only `Panel`.
+
     times = np.ones(label.size) if times is None else times
     adding = sparse.csc_array((times, label, np.arange(label.size + 1)))
     return (adding @ values.reshape(label.size, -1)).reshape(-1, *values.shape[1:])
