@@ -7,19 +7,21 @@ Sizes and effects have the P effects on their last axis.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
-from scipy import sparse
 
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 
 @dataclass(frozen=True, eq=False)
 class Target(ABC):
     """It combines groups' effects, each of which is the mean of its members by size."""
 
-    members: FloatArray | sparse.csr_array
+    members: "FloatArray | sparse.csr_array"
     """(groups, P) 1 where an effect belongs to a group. None belongs to two."""
 
     @abstractmethod
@@ -102,15 +104,17 @@ class Sum(Target):
         return self.factors
 
 
-def groups_of(labels: IntArray) -> sparse.csr_array:
+def groups_of(labels: IntArray) -> "sparse.csr_array":
     """The members of a group for each label, in the labels' order."""
+    from scipy import sparse  # Drawing a table needs this module, and need not wait for SciPy.
+
     group = np.unique(labels, return_inverse=True)[1]
     return sparse.csr_array((np.ones(group.size), (group, np.arange(group.size))))
 
 
-def _product(values: FloatArray, matrix: FloatArray | sparse.sparray) -> FloatArray:
+def _product(values: FloatArray, matrix: "FloatArray | sparse.sparray") -> FloatArray:
     """A sparse matrix multiplies no more than two axes."""
-    if not sparse.issparse(matrix):
+    if isinstance(matrix, np.ndarray):
         return values @ matrix
     return (values.reshape(-1, values.shape[-1]) @ matrix).reshape(*values.shape[:-1], -1)
 
