@@ -26,13 +26,19 @@ def of_panel(function: Callable[..., Any], rollout: Rollout, **settings: Any) ->
     return partial(function, rollout.frame(), **rollout.settings, **settings)
 
 
+def of_two_treated() -> Call:
+    rollout = Rollout(352, periods=100, cohorts=1)
+    frame = rollout.frame()
+    frame.loc[frame["id"] >= 2, "start"] = 0
+    return partial(didperm.infer, frame, **rollout.settings, estimator="synthetic")
+
+
 def calls() -> Iterable[tuple[str, Call]]:
     yield "`dual`, 200,000 rows", of_rows("dual")
     yield "`studentized`, 200,000 rows", of_rows("studentized")
     for rollout in MANY_UNITS, WEEKLY:
         yield f"default methods, {rollout}", of_panel(didperm.infer, rollout)
-    one_treated = Rollout(451, cohorts=1, cohorts_of_one=True)
-    yield "`synthetic`, 450 controls", of_panel(didperm.infer, one_treated, estimator="synthetic")
+    yield "`synthetic`, 2 treated and 350 controls, 100 periods", of_two_treated()
     rollout = Rollout(1000)
     yield f"`calibrate`, {rollout}", of_panel(didperm.calibrate, rollout, replications=400)
 

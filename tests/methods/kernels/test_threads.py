@@ -28,11 +28,10 @@ def test_every_core_works_at_once_and_the_values_keep_their_order(monkeypatch):
     together = threading.Barrier(3, timeout=PATIENCE)
 
     def square(item):
-        if item:  # The first is the caller's own.
-            together.wait()
+        together.wait()
         return item**2
 
-    assert list(in_order(square, range(4))) == [0, 1, 4, 9]
+    assert list(in_order(square, range(6))) == [0, 1, 4, 9, 16, 25]
 
 
 @pytest.mark.parametrize(("bytes_each", "most"), [(1, 5), (1 << 28, 4), (1 << 40, 2)])

@@ -50,6 +50,6 @@ def _seconds_to_refit(method: str, model: Model, draws: int) -> float:
         return 0.0
     if placebos := model.placebos:
         sets = min(draws, math.comb(placebos.controls, placebos.treated))
-        return sets * (3e-4 + 4e-10 * placebos.controls**3)
+        return sets * (5e-4 + 1e-9 * placebos.controls * model.panel.periods**2)
     cells = model.panel.starts.size * model.panel.periods
     return draws * (3e-8 * (model.clusters or model.n) + 1e-7 * cells)

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future
 from functools import partial
+from itertools import chain
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -28,19 +29,13 @@ def in_order(
     are asked for ahead of the values, by at most one for each core. `bytes_each` is about what the
     function needs for one.
     """
-    items, spent = iter(items), 0.0
+    items, began = iter(items), time.perf_counter()
     for item in items:
-        began = time.perf_counter()
-        value = function(item)
-        spent += time.perf_counter() - began
-        del item
-        yield value
-        if spent > _SHORT:
-            break
-    else:
-        return
-    threads = workers_for(bytes_each)
-    yield from map(function, items) if threads == 1 else _on_threads(function, items, threads)
+        if time.perf_counter() - began > _SHORT:
+            rest, threads = chain([item], items), workers_for(bytes_each)
+            yield from map(function, rest) if threads == 1 else _on_threads(function, rest, threads)
+            return
+        yield function(item)
 
 
 def stop_if_unwanted() -> None:

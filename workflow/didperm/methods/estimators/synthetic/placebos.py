@@ -15,7 +15,7 @@ from didperm.progress import steps
 _MOST_TREATED = 2
 _MOST_WORK = 3e11
 """Of all refits together. One costs about the cube of the controls, or of the pre-periods."""
-_WORK_AT_ONCE, _MOST_AT_ONCE = 3e8, 200
+_WORK_AT_ONCE, _MOST_AT_ONCE = 1e8, 100
 """A chunk of refits takes about a tenth of a second."""
 
 
@@ -24,8 +24,7 @@ class SyntheticPlacebos(Placebos):
         """`controls` has each control's mean in each period."""
         self._fit, self._paths, self._pre_periods = fit, controls, fit.lam.size
         self.controls, self.treated, self.rounding = len(controls), treated, rounding
-        self._work = self.controls**3 + self._pre_periods**3
-        self.most_sets = int(_MOST_WORK / self._work)
+        self.most_sets = int(_MOST_WORK / (self.controls**3 + self._pre_periods**3))
 
     def observed(self) -> tuple[float, float]:
         if self.treated > _MOST_TREATED:
@@ -40,9 +39,10 @@ class SyntheticPlacebos(Placebos):
         return self._fit.estimate, self._fit.noise
 
     def refit(self, sets: BoolArray) -> FloatArray:
-        at_once = max(1, min(_MOST_AT_ONCE, int(_WORK_AT_ONCE / self._work)))
+        usual_work = self._pre_periods**2 * (self.controls + self._pre_periods)
+        at_once = max(1, min(_MOST_AT_ONCE, int(_WORK_AT_ONCE / usual_work)))
         chunks = np.split(sets, range(at_once, len(sets), at_once))
-        # SciPy's least squares holds Python's lock.
+        # A fit is many small steps, and SciPy's least squares holds Python's lock throughout.
         refit = partial(_refit, self._paths, self._pre_periods)
         with closing(in_processes(refit, chunks)) as refits:
             return np.vstack([found for _, found in zip(steps(chunks), refits, strict=True)]).T
