@@ -40,7 +40,7 @@ bench: .venv/installed .venv/peers
 	$(ONE_THREAD) PYTHONPATH=.venv/peers $(BIN)/python benchmarks/against_peers.py
 	$(ONE_THREAD) $(BIN)/python benchmarks/large_panels.py
 	$(ONE_THREAD) $(BIN)/python benchmarks/exact_jackknife.py
-	$(ONE_THREAD) $(BIN)/python benchmarks/large_files.py
+	$(BIN)/python benchmarks/large_files.py
 	$(BIN)/python benchmarks/cores.py
 	$(BIN)/python benchmarks/rebuild.py
 

@@ -1,19 +1,18 @@
 import numpy as np
 import pytest
+from threadpoolctl import ThreadpoolController
 
 from didperm.methods.kernels import blas
 
 
 @pytest.fixture
 def threads():
-    """Gives the number that NumPy's library has, which is 3 at first."""
+    """Gives the most that any library has, which is 3 at first."""
     if "openblas" not in np.show_config("dicts")["Build Dependencies"]["blas"]["name"]:
         pytest.skip("needs OpenBLAS")
-    [(get_threads, set_threads)] = blas._controls("numpy.linalg._umath_linalg")
-    before = get_threads()
-    set_threads(3)
-    yield get_threads
-    set_threads(before)
+    libraries = ThreadpoolController().select(user_api="blas")
+    with libraries.limit(limits=3):
+        yield lambda: max(library["num_threads"] for library in libraries.info())
 
 
 def test_a_long_sum_has_the_bits_that_one_thread_gives(threads):

@@ -236,10 +236,11 @@ def _fewest_in_a_cell(
 def _smaller_side(model: Model) -> tuple[Fewest, BoolArray]:
     """With several starts there are no cells, but only treated rows and their controls."""
     panel = model.panel
-    controls, treated = map(panel.clusters_among, (model.control_rows, model.treated_rows))
+    control_rows, treated_rows = model.control_rows, model.treated_rows
+    controls, treated = map(panel.clusters_among, (control_rows, treated_rows))
     if controls <= treated:
-        return Fewest(controls, "control"), model.control_rows
-    return Fewest(treated, "treated"), model.treated_rows
+        return Fewest(controls, "control"), control_rows
+    return Fewest(treated, "treated"), treated_rows
 
 
 def _heaviest_share(model: Model) -> float:
