@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from didperm.methods.kernels.heap import keep_freed_memory
 from didperm.methods.registry import check_methods
 from didperm.reading.columns import Table
 from didperm.reading.files import read_table
@@ -28,5 +29,6 @@ def split(declaration: type, given: Mapping[str, Any]) -> tuple[dict[str, Any], 
 
 
 def read(data: Any, request: Request) -> Table:
+    keep_freed_memory()  # Preparing a large table makes hundreds of short-lived columns.
     is_path = isinstance(data, str | os.PathLike)
     return read_table(Path(data), request) if is_path else table_of(data, request)
