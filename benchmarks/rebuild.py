@@ -15,6 +15,8 @@ from tempfile import TemporaryDirectory
 from last_release import RELEASE, ROOT, released_project
 from markdown_table import print_table
 
+TURNS = 2
+
 
 def seconds(project: Path, target: str) -> float:
     """How long one run takes in an empty folder."""
@@ -44,10 +46,11 @@ def seconds(project: Path, target: str) -> float:
 
 def rows(release: Path | None) -> Iterator[list[str]]:
     yield ["command", "today (s)", f"{RELEASE} (s)", "ratio", "aim"]
-    today, beside = seconds(ROOT, "paper"), ["", "", ""]
-    if release:
-        released = seconds(release, "paper")
-        beside = [f"{released:.0f}", f"{today / released:.2f}×", "1×"]
+    projects = [ROOT, release] if release else [ROOT]
+    # They take turns, so that both meet the same load on the machine.
+    turns = [[seconds(project, "paper") for project in projects] for _ in range(TURNS)]
+    today, *released = map(min, zip(*turns, strict=True))
+    beside = [f"{released[0]:.0f}", f"{today / released[0]:.2f}×", "1×"] if release else [""] * 3
     yield ["`make paper`", f"{today:.0f}", *beside]
     yield ["`make`", f"{seconds(ROOT, 'all'):.0f}", "", "", ""]
 
