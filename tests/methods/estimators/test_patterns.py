@@ -1,11 +1,14 @@
 """The regression and imputation where units are alike, against twins that refit on every row."""
 
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
 from didperm.errors import InputError
+from didperm.methods.designs import patterns
 from didperm.methods.estimators import least_squares
 from didperm.methods.estimators.imputation import imputed, untreated_fit
 from didperm.methods.estimators.regression import model as regression
@@ -17,6 +20,7 @@ from literal_panel import NEVER, Twin, infer, t_ratio
 
 N = NEVER
 STARTS = [2, 2, 2, 3, 3, N, N, N, N]
+ROLES = {"outcome": "y", "unit": "unit", "time": "t", "first_treated": "start"}
 CLUSTERED = {"cluster": "cluster", "weights": "w"}
 DESIGNS = {
     "plain": {},
@@ -79,8 +83,7 @@ def check_imputation(study, settings):
 
 @pytest.mark.parametrize("name", DESIGNS)
 def test_alike_clusters_are_fitted_once(name):
-    roles = {"outcome": "y", "unit": "unit", "time": "t", "first_treated": "start"}
-    study = Study.of(**roles, **DESIGNS[name], estimator="regression")
+    study = Study.of(**ROLES, **DESIGNS[name], estimator="regression")
     model = prepare(table_of(alike_study(), study.request), study).sample
     assert model.patterns.copies.sum() == model.clusters > model.patterns.copies.size
 
@@ -100,6 +103,34 @@ def test_clusters_of_very_many_rows_give_the_same(settings, check, monkeypatch):
     study = alike_study(STARTS * 3).assign(cluster=lambda rows: rows["unit"] % 4)
     study["x"] = np.random.default_rng(1).normal(size=len(study))
     check(study, settings | {"covariates": ["x"]})
+
+
+@pytest.mark.parametrize("check", [check_regression, check_imputation])
+@pytest.mark.parametrize("name", DESIGNS)
+def test_events_are_the_same_with_no_room_for_a_table_by_cluster(name, check, monkeypatch):
+    monkeypatch.setattr(patterns, "_WIDEST_TABLE", 0)
+    monkeypatch.delattr(least_squares.LeastSquares, "by_cluster")
+    check(alike_study(), DESIGNS[name])
+
+
+def test_imputation_s_events_hold_no_table_of_alike_units_by_cells():
+    units, periods = 4_000, 40
+    unit, t = np.divmod(np.arange(units * periods), periods)
+    y = np.random.default_rng(0).normal(size=unit.size)
+    study = pd.DataFrame({"y": y, "unit": unit, "t": t, "start": 1 + unit % periods})
+    settings = Study.of(**ROLES, estimator="imputation")
+    model = prepare(table_of(study, settings.request), settings).sample
+    effects = model.contrast.effects
+    reduced = effects.reduce(model.observed)
+    coefficients = np.ones((effects.copies.size, effects.coefficients.shape[1]))
+    tracemalloc.start()
+    try:
+        effects.own_parts_of_each(reduced, [coefficients])
+        _, most_bytes = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    cells = periods * (periods - 1) // 2
+    assert most_bytes < 8 * units * cells
 
 
 @pytest.mark.parametrize("name", list(DESIGNS)[1:])

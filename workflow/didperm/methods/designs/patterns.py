@@ -20,6 +20,8 @@ from didperm.methods.kernels.equal_rows import equal_rows
 
 _FEWEST_SEEN = 0.1
 """Pools take a table of units by periods, which is not worth making if less of it is filled."""
+_WIDEST_TABLE = 8
+"""A table by cluster may be so many times as large as the rows, or as that table by kind."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +68,11 @@ class Patterns:
         if self.panel.cluster is None:
             return self.panel.weight
         return self.panel.weight * self.copies[self.panel.cluster]
+
+    def has_room_by_cluster(self, columns: int) -> bool:
+        """For a table of so many. The limits of size count only the kinds, and so allow more."""
+        already_held = max(self.whole.n, self.copies.size * columns)
+        return self.cluster_kinds.size * columns <= _WIDEST_TABLE * already_held
 
     def spread(self, values: NDArray[Any]) -> NDArray[Any]:
         """(·, k) to (·, n)"""

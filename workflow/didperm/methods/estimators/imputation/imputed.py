@@ -129,6 +129,8 @@ class Imputed(Effects):
         return whole.sum_by_cluster(y * (whole.weight * self.patterns.spread(per_weight)))
 
     def own_parts_of_each(self, y: FloatArray, each: Sequence[FloatArray]) -> list[FloatArray]:
+        if not self.patterns.has_room_by_cluster(self.coefficients.shape[1]):
+            return super().own_parts_of_each(y, each)
         whole, kinds, pieces = self.patterns.whole, self.cluster_kinds, self._pieces.cell.size
         piece = np.full(self._panel.n, -1)
         piece[self._rows] = self._pieces.of_row

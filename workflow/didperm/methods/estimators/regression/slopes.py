@@ -56,6 +56,8 @@ class Slopes(Effects):
         return panel.sum_by_cluster(y * (panel.weight * fitted))
 
     def own_parts_of_each(self, y: FloatArray, each: Sequence[FloatArray]) -> list[FloatArray]:
+        if not self.fit.patterns.has_room_by_cluster(self.fit.kept.size):
+            return super().own_parts_of_each(y, each)
         own = self.fit.by_cluster(y)
         return [np.einsum("rgq,gq->rg", own, one[self.cluster_kinds]) for one in each]
 
