@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import didperm
 from didperm.reading.columns import Column
 
 
@@ -17,3 +18,18 @@ def test_long_runs_of_text_are_numbered_as_they_first_appear():
 def test_one_word_far_down_a_column_is_among_its_wordy_rows(usual, word):
     cells = pd.Series([usual] * 1000 + ["12", word, "12"], dtype="str")
     assert Column("y", cells).wordy[-3:].tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize("ending", ["é", "\udce9"], ids=["decoded", "undecoded"])
+def test_text_that_python_stores_is_read_even_with_an_undecoded_byte(ending):
+    towns = [f"{letter}{ending}" for letter in "aabbccdd"]
+    frame = pd.DataFrame(
+        {
+            "y": pd.array(["1", "2", "2", "4", "3", "7", "4", "10"], dtype="string[python]"),
+            "town": pd.array(towns, dtype="string[python]"),
+            "g": [0] * 4 + [1] * 4,
+            "t": [0, 1] * 4,
+        }
+    )
+    found = didperm.infer(frame, outcome="y", group="g", time="t", cluster="town", methods="crve1")
+    assert (found.estimate, found.clusters) == (pytest.approx((4 + 6) / 2 - (1 + 2) / 2), 4)

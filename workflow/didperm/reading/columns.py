@@ -201,12 +201,22 @@ class Table:
         found = self.names[find_column(name, self.names, self.other_choices)]
         return Column(
             spell(found),
-            self.frame.iloc[:, find_column(found, list(self.frame.columns))],
+            _text_in_arrow(self.frame.iloc[:, find_column(found, list(self.frame.columns))]),
             self.value_labels.get(found, {}),
             self.stata_units.get(found, ""),
             self.from_1904,
             self.cautions.get(found, ()),
         )
+
+
+def _text_in_arrow(cells: pd.Series) -> pd.Series:
+    """Columns of text are swept by Arrow, so text that it cannot hold is left as objects."""
+    if not isinstance(cells.dtype, pd.StringDtype) or cells.dtype.storage == "pyarrow":
+        return cells
+    try:
+        return cells.astype(pd.StringDtype("pyarrow"))
+    except UnicodeEncodeError:  # Python keeps a byte that it could not decode as a lone surrogate.
+        return cells.astype(object)
 
 
 def _factorized(cells: pd.Series, *, sort: bool) -> tuple[IntArray, Any]:

@@ -58,9 +58,8 @@ def find_header(rows: Sequence[Row], wanted: Sequence[Any]) -> int:
 def frame_under(header: Row, columns: Sequence[Any], numbers: ArrayLike) -> pd.DataFrame:
     """A frame of these columns, without the rows that repeat the header."""
     frame = pd.DataFrame(dict(enumerate(columns)), copy=False).reindex(range(np.size(numbers)))
-    frame = frame.set_axis(_as_index(np.asarray(numbers))).set_axis(
-        pd.Index(header, dtype=object), axis=1
-    )
+    frame = frame.set_axis(_as_index(np.asarray(numbers)))
+    frame = frame.set_axis(pd.Index(header, dtype=object), axis=1)
     repeats = _repeats_of_header(frame, header)
     return frame.drop(frame.index[repeats]) if repeats.size else frame
 
