@@ -33,3 +33,11 @@ def test_text_that_python_stores_is_read_even_with_an_undecoded_byte(ending):
     )
     found = didperm.infer(frame, outcome="y", group="g", time="t", cluster="town", methods="crve1")
     assert (found.estimate, found.clusters) == (pytest.approx((4 + 6) / 2 - (1 + 2) / 2), 4)
+
+
+def test_numbers_in_the_other_order_of_bytes_are_read():
+    columns = {"y": [1.0, 2, 2, 4, 3, 7, 4, 10], "g": [0] * 4 + [1] * 4, "t": [0, 1] * 4}
+    frame = pd.DataFrame(columns | {"town": np.arange(8) // 2})
+    frame = frame.astype({name: kind.newbyteorder() for name, kind in frame.dtypes.items()})
+    found = didperm.infer(frame, outcome="y", group="g", time="t", cluster="town", methods="crve1")
+    assert (found.estimate, found.clusters) == (pytest.approx((4 + 6) / 2 - (1 + 2) / 2), 4)

@@ -201,7 +201,7 @@ class Table:
         found = self.names[find_column(name, self.names, self.other_choices)]
         return Column(
             spell(found),
-            _text_in_arrow(self.frame.iloc[:, find_column(found, list(self.frame.columns))]),
+            _sweepable(self.frame.iloc[:, find_column(found, list(self.frame.columns))]),
             self.value_labels.get(found, {}),
             self.stata_units.get(found, ""),
             self.from_1904,
@@ -209,8 +209,10 @@ class Table:
         )
 
 
-def _text_in_arrow(cells: pd.Series) -> pd.Series:
-    """Columns of text are swept by Arrow, so text that it cannot hold is left as objects."""
+def _sweepable(cells: pd.Series) -> pd.Series:
+    """Numbers in this machine's order of bytes, and text in Arrow, or else as objects."""
+    if isinstance(cells.dtype, np.dtype) and not cells.dtype.isnative:
+        return cells.astype(cells.dtype.newbyteorder())
     if not isinstance(cells.dtype, pd.StringDtype) or cells.dtype.storage == "pyarrow":
         return cells
     try:
