@@ -58,7 +58,7 @@ def test_long_work_shows_no_bar_off_a_terminal(monkeypatch, capsys):
 
 
 @contextmanager
-def on_terminal(*arguments):
+def on_terminal(*arguments, columns=80):
     """Yield the process, and what reads its standard error up to a pattern or else to the end."""
     ours, its = pty.openpty()
     shown = bytearray()
@@ -77,7 +77,7 @@ def on_terminal(*arguments):
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=its,
-        env=os.environ | {"TERM": "xterm", "COLUMNS": "80", "OMP_NUM_THREADS": "2"},
+        env=os.environ | {"TERM": "xterm", "COLUMNS": str(columns), "OMP_NUM_THREADS": "2"},
         # A shell has its background jobs ignore Ctrl-C.
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
@@ -103,6 +103,11 @@ def test_long_work_shows_the_time_left_and_ctrl_c_leaves_nothing_behind(name, tm
         assert process.wait() == 130 and process.stdout.read() == b""
     assert "Traceback" not in shown and list(tmp_path.iterdir()) == [file]
     assert SHOW_CURSOR in shown.rpartition(HIDE_CURSOR)[2] and shown.endswith(ERASE_LINE)
+
+
+def test_on_a_narrow_terminal_the_bar_gives_way_to_the_words():
+    with on_terminal("infer", "-", *flags(), columns=36) as (_, read):
+        assert re.search(r"Estimating [^\n]+ 0% 0:\d\d so far", read(until="far"))
 
 
 def test_the_bar_is_there_while_the_data_are_read_and_stays_out_of_the_results(monkeypatch, capsys):

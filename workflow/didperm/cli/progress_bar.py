@@ -74,13 +74,15 @@ def _draw(description: str, pace: Pace, finished: threading.Event, at_once: bool
     from rich.console import Console
     from rich.live import Live
     from rich.progress_bar import ProgressBar
-    from rich.table import Table
+    from rich.table import Column, Table
 
     def line() -> Table:
         now, share = time.monotonic(), pace.share
         left = pace.seconds_left(now)
         timing = f"{_clock(now - began)} so far" if left is None else f"{_clock(left + 1)} left"
-        row = Table.grid(padding=(0, 1))
+        # On a narrow terminal, it is the bar that gives way.
+        columns = (Column(no_wrap=fixed) for fixed in (True, False, True, True))
+        row = Table.grid(*columns, padding=(0, 1))
         bar = ProgressBar(1, share, width=30, pulse=not share)
         row.add_row(description, bar, f"{int(100 * share):2}%", timing)
         return row
