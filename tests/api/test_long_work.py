@@ -76,6 +76,40 @@ def test_progress_reaches_the_total_where_no_test_is_defined():
     assert heard(didperm.infer, ONE_START, PANEL | {"methods": "dual"})[-1] == 1
 
 
+RARE = ONE_START.assign(y=(ONE_START.y > 1) * 1)
+CALIBRATIONS = {
+    "rows": (ONE_START, ROWS | {"methods": "dual"}),
+    "binary": (RARE, ROWS | {"methods": "studentized"}),
+    "binary, with a search": (RARE, ROWS | {"methods": "crve1", "effects": [0.01]}),
+    "own history": (ONE_START, ROWS | {"cluster": "id", "methods": "own_history"}),
+    "panel": (STAGGERED, PANEL | {"methods": "jackknife_adjusted,studentized"}),
+    "last undefined": (ONE_START, PANEL | {"methods": "studentized,dual"}),
+    "each fitted": (SYNTHETIC[0], SYNTHETIC[1] | {"methods": "jackknife_adjusted"}),
+}
+
+
+@pytest.mark.parametrize("name", CALIBRATIONS)
+def test_calibrate_reports_from_within_a_method_and_ends_at_the_total(name):
+    data, settings = CALIBRATIONS[name]
+    shares = heard(didperm.calibrate, data, settings | {"replications": 60, "draws": 49})
+    assert np.diff(shares).max() < 0.55 and shares.size > 4
+
+
+def test_the_total_of_a_calibration_is_its_replications_under_all_methods():
+    seen, settings = [], ROWS | {"methods": "hc0,dual", "replications": 60, "draws": 49}
+    didperm.calibrate(ONE_START, **settings, progress=lambda *a: seen.append(a))
+    assert seen[-1] == (120, 120)
+
+
+@pytest.mark.parametrize("function", [didperm.infer, didperm.compare, didperm.calibrate])
+def test_progress_that_is_no_function_is_refused_but_false_is_none(function):
+    settings = ROWS | {"draws": 49}
+    with pytest.raises(didperm.InputError, match=r"progress must be a function .* not True"):
+        function(ONE_START, **settings, progress=True)
+    quiet = function(ONE_START, **settings, progress=False)
+    assert quiet.to_json() == function(ONE_START, **settings).to_json()
+
+
 @pytest.mark.parametrize("name", STUDIES)
 def test_any_number_of_cores_gives_the_same_bits(name, monkeypatch):
     data, settings = STUDIES[name]

@@ -10,6 +10,7 @@ from didperm.experiments.imitation.resembling import resembling
 from didperm.experiments.own_design import calibrate
 from didperm.experiments.stress_cells import layout, stressed
 from didperm.methods.designs.sample import Sample
+from didperm.progress import reporting
 from literal import panel, random_sample
 
 
@@ -83,11 +84,10 @@ def test_an_undefined_method_is_left_out_and_the_others_run():
 
 def test_a_methods_rates_do_not_depend_on_the_others_and_progress_reaches_the_end():
     seen, settings = [], {"replications": 60, "draws": 49}
-    both = calibrate(
-        random_sample(0), methods=["hc0", "dual"], progress=lambda *a: seen.append(a), **settings
-    )
+    with reporting(lambda *a: seen.append(a), total=21):
+        both = calibrate(random_sample(0), methods=["hc0", "dual"], **settings)
     assert both.rates[5:] == calibrate(random_sample(0), methods=["dual"], **settings).rates
-    assert seen == [(60, 120), (120, 120)]
+    assert seen[:2] == [(0, 21), (1, 21)] and seen[-1] == (21, 21)
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,7 @@ def heeding_ctrl_c():
 
 def in_mid_simulation(workspace):
     logs = (log.read_text() for log in workspace.results.glob("logs/simulate/**/*.log"))
-    return any("replications" in text and "Took" not in text for text in logs)
+    return any("% done" in text and "Took" not in text for text in logs)
 
 
 @pytest.mark.parametrize(

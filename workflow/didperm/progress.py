@@ -10,6 +10,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TypeVar
 
+from didperm.errors import InputError
+
 Progress = Callable[[int, int], None]
 """Told how much of the work is done, and how much there is."""
 
@@ -42,7 +44,11 @@ def reporting(progress: Progress | None, total: int = _TOTAL) -> Iterator[None]:
 
     With None, that work is part of whatever is being reported already.
     """
-    if progress is None:
+    if not callable(progress):
+        if progress:
+            raise InputError(
+                f"progress must be a function of the work done and the total, not {progress!r}."
+            )
         yield
         return
     progress(0, total)
@@ -66,7 +72,7 @@ def steps(items: Sequence[Step], costs: Sequence[float] | None = None) -> Iterat
     costs = [1] * len(items) if costs is None else costs
     before, total = 0.0, sum(costs)
     for item, cost in zip(items, costs, strict=True):
-        with _part(before, cost, total):
+        with portion(before, cost, total):
             yield item
         before += cost
 
@@ -79,16 +85,16 @@ class Stages:
 
     def __call__(self, name: str) -> AbstractContextManager[None]:
         place, costs = list(self._costs).index(name), list(self._costs.values())
-        return _part(sum(costs[:place]), costs[place], sum(costs))
+        return portion(sum(costs[:place]), costs[place], sum(costs))
 
 
 def unreported() -> AbstractContextManager[None]:
     """For what comes before the work in hand is divided, and would otherwise pass for all of it."""
-    return _part(0, 0, 1)
+    return portion(0, 0, 1)
 
 
 @contextmanager
-def _part(before: float, own: float, total: float) -> Iterator[None]:
+def portion(before: float, own: float, total: float) -> Iterator[None]:
     """Make the work inside the work in hand. So much of the present work came before it."""
     if (listener := _listener.get()) is None or not total:
         yield

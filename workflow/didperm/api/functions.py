@@ -127,7 +127,8 @@ def calibrate(
     with one_blas_thread():
         prepared = prepare(read(data, design.request), design, tests["alpha"])
         tests["methods"] = tests["methods"] or default_methods(prepared)
-        calibrated = own_design.calibrate(prepared.sample, **tests, progress=progress)
+        with reporting(progress, total=len(tests["methods"]) * int(tests["replications"])):
+            calibrated = own_design.calibrate(prepared.sample, **tests)
     if not calibrated.rates:
         raise InputError(" ".join(calibrated.warnings))
     return Calibration(prepared.overview, calibrated)

@@ -1,6 +1,5 @@
 """Replications come in blocks, each with streams of its own, so no split changes a result."""
 
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
@@ -14,14 +13,12 @@ from didperm.methods.estimators.cell_means import Batch
 from didperm.methods.estimators.panel_batch import PanelBatch
 from didperm.methods.kernels.arrays import FloatArray, IntArray
 from didperm.methods.kernels.streams import stream
-from didperm.progress import Progress
+from didperm.progress import portion, steps, unreported
 
 _BLOCK_REPLICATIONS = 2500
 _BLOCK_VALUES = 1 << 21
 """The most that a block holds: of samples, and of their rows in all."""
 _MOST_REDRAWS_PER_SAMPLE = 100
-_REPORTED_EVERY = 50
-"""Replications, where each is fitted on its own."""
 _SPARE_REDRAWS = 1000
 """So that a small block does not fail by chance."""
 
@@ -52,23 +49,20 @@ class Experiment(Generic[Samples]):
         draws: int,
         seed: int,
         part: range | None = None,
-        progress: Progress | None = None,
     ) -> FloatArray:
         """P-values of shape (effects, replications), or of the blocks that start within `part`."""
         size = self.block
         starts = [start for start in range(0, replications, size) if part is None or start in part]
         counts = [min(size, replications - start) for start in starts]
-        p_values, done, total = [np.empty((len(effects), 0))], 0, sum(counts)
-        for start, count in zip(starts, counts, strict=True):
-            block = self.samples(stream(seed, *self.name, start), count)
-            rng = stream(seed, *self.name, start, method)
+        p_values = [np.empty((len(effects), 0))]
+        for start, count in steps(list(zip(starts, counts, strict=True)), counts):
+            with unreported():
+                block = self.samples(stream(seed, *self.name, start), count)
+            rng, done = stream(seed, *self.name, start, method), 0
             for batch in block.each_fitted():
-                p_values.append(method_for(method, batch).p_values(batch, effects, draws, rng))
+                with portion(done, len(batch), count):
+                    p_values.append(method_for(method, batch).p_values(batch, effects, draws, rng))
                 done += len(batch)
-                if progress and (
-                    len(batch) == count or done % _REPORTED_EVERY == 0 or done == total
-                ):
-                    progress(done, total)
         return np.hstack(p_values)
 
 
@@ -86,8 +80,3 @@ def with_every_cell(draw: Callable[[int], IntArray], cell_of: IntArray, count: i
         drawn[again] = draw(int(again.sum()))
         redrawn += again.sum()
     raise InputError(f"Almost every sample of {drawn.shape[1]} rows has an empty cell: take more.")
-
-
-def print_progress(done: int, total: int) -> None:
-    """For a job's log."""
-    print(f"{done:,} of {total:,} replications", file=sys.stderr, flush=True)

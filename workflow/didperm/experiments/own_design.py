@@ -17,15 +17,17 @@ from didperm.methods.advice.facts import facts_of
 from didperm.methods.advice.recommendation import recommend
 from didperm.methods.estimators.model import Design, as_panel
 from didperm.methods.kernels.arrays import EPS, FloatArray
-from didperm.methods.registry import DEFAULT_METHODS
+from didperm.methods.registry import DEFAULT_METHODS, METHODS
 from didperm.notices import Notice, warning
-from didperm.progress import Progress
+from didperm.progress import Stages, steps, unreported
 
 POWER = 0.8
 _SEARCH = np.r_[0, np.geomspace(0.25, 64, 33)]
 """Effects, in standard errors, between which the power curve is interpolated."""
 _COARSE_SEARCH = (1, 2, 3, 4, 6, 9, 14, 24, 64)
 """Likewise, where each effect needs a simulation of its own."""
+_COST_OF_DRAWS = 20
+"""Roughly how many times as long a method takes if it draws."""
 _LARGEST_EFFECT = 1e4
 """In standard errors. Larger ones would cost the smaller effects their accuracy."""
 
@@ -39,10 +41,11 @@ def calibrate(
     draws: int = settings.CALIBRATION_DRAWS,
     seed: int = settings.SEED,
     alpha: float = settings.ALPHA,
-    progress: Progress | None = None,
 ) -> Calibrated:
     """Keep the labels and clusters, and test simulated outcomes that resemble the sample's."""
-    facts = facts_of(sample)
+    with unreported():
+        facts = facts_of(sample)
+        recommended, notices = recommend(facts, alpha).method, cluster_warnings(facts)
     blank = Calibrated(
         alpha=float(alpha),
         replications=int(replications),
@@ -50,14 +53,15 @@ def calibrate(
         seed=int(seed),
         n=sample.n,
         clusters=sample.clusters,
-        recommended=recommend(facts, alpha).method,
+        recommended=recommended,
         rates=[],
         detectable={},
-        notices=cluster_warnings(facts),
+        notices=notices,
     )
     try:
-        outcomes = resembling(sample)
-        asked = _effects(effects, outcomes)
+        with unreported():
+            outcomes = resembling(sample)
+            asked = _effects(effects, outcomes)
     except Undefined as reason:
         undefined = warning("calibration_undefined", f"Calibration is undefined: {reason}.")
         return replace(blank, notices=[undefined])
@@ -71,14 +75,8 @@ def calibrate(
         f"error of {outcomes.std_error:.3g}.{per_dose}",
         std_error=outcomes.std_error,
     )
-    parts: list[Calibrated] = []
-
-    def report(done: int, total: int) -> None:
-        if progress:
-            progress(len(parts) * total + done, len(methods) * total)
-
-    for method in methods:
-        parts.append(_calibrate(method, outcomes, shown, blank, report))
+    costs = [_COST_OF_DRAWS if METHODS[method].random else 1 for method in methods]
+    parts = [_calibrate(method, outcomes, shown, blank) for method in steps(methods, costs)]
     return Calibrated.join(parts)
 
 
@@ -121,11 +119,11 @@ def _out_of_range(effects: list[float], outcomes: Outcomes) -> list[Notice]:
 
 
 def _calibrate(
-    method: str, outcomes: Outcomes, shown: list[float], blank: Calibrated, progress: Progress
+    method: str, outcomes: Outcomes, shown: list[float], blank: Calibrated
 ) -> Calibrated:
     simulate = _all_at_once if outcomes.is_additive else _one_by_one
     try:
-        p, curve = simulate(method, outcomes, shown, blank, progress)
+        p, curve = simulate(method, outcomes, shown, blank)
     except Undefined as reason:
         undefined = warning("undefined", f"{method} is undefined: {reason}.", method)
         return replace(blank, notices=[*blank.notices, undefined])
@@ -144,48 +142,50 @@ def _calibrate(
 
 
 def _all_at_once(
-    method: str, outcomes: Outcomes, shown: list[float], blank: Calibrated, progress: Progress
+    method: str, outcomes: Outcomes, shown: list[float], blank: Calibrated
 ) -> tuple[FloatArray, FloatArray]:
     """The p-values at the effects shown, and the power curve: its effects, then its powers."""
     search = _SEARCH * outcomes.std_error
-    p = _p_values(method, outcomes, np.r_[shown, search], blank, progress)
+    p = _p_values(method, outcomes, np.r_[shown, search], blank)
     at_shown, at_search = np.split(p, [len(shown)])
     power = (at_search <= blank.alpha).mean(axis=1)
     return at_shown, np.array([search, power])
 
 
 def _one_by_one(
-    method: str, outcomes: Outcomes, shown: list[float], blank: Calibrated, progress: Progress
+    method: str, outcomes: Outcomes, shown: list[float], blank: Calibrated
 ) -> tuple[FloatArray, FloatArray]:
     """The same, where effects are not added. All come from the same noise."""
 
     @cache
     def p_values_at(effect: float) -> FloatArray:
-        return _p_values(method, outcomes.with_effect(effect), np.zeros(1), blank, None)[0]
+        return _p_values(method, outcomes.with_effect(effect), np.zeros(1), blank)[0]
 
-    for done, effect in enumerate(shown, 1):
-        p_values_at(effect)
-        progress(done * blank.replications, len(shown) * blank.replications)
-    curve = []
-    for count in 0, *_COARSE_SEARCH:
-        effect = float(np.clip(_effect_of(count, outcomes), outcomes.lowest, outcomes.highest))
-        power = (p_values_at(effect) <= blank.alpha).mean()
-        curve.append((effect, power))
-        if power >= POWER:
-            break
-    return np.array([p_values_at(effect) for effect in shown]), np.array(curve).T
+    searched = [
+        float(np.clip(_effect_of(count, outcomes), outcomes.lowest, outcomes.highest))
+        for count in (0, *_COARSE_SEARCH)
+    ]
+    # The search mostly ends within a few effects, and any that is shown is simulated already.
+    costs = [0 if effect in shown else 0.5**place for place, effect in enumerate(searched)]
+    stages, curve = Stages(shown=len(shown), search=1), []
+    with stages("shown"):
+        at_shown = np.array([p_values_at(effect) for effect in steps(shown)])
+    with stages("search"):
+        for effect in steps(searched, costs):
+            power = (p_values_at(effect) <= blank.alpha).mean()
+            curve.append((effect, power))
+            if power >= POWER:
+                break
+    return at_shown, np.array(curve).T
 
 
-def _p_values(
-    method: str, outcomes: Outcomes, added: FloatArray, run: Calibrated, progress: Progress | None
-) -> FloatArray:
+def _p_values(method: str, outcomes: Outcomes, added: FloatArray, run: Calibrated) -> FloatArray:
     return outcomes.experiment("calibration").p_values(
         method,
         added,
         replications=run.replications,
         draws=run.draws,
         seed=run.seed,
-        progress=progress,
     )
 
 

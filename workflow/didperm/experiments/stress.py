@@ -16,6 +16,7 @@ from didperm.experiments.rates import rate_of
 from didperm.methods.advice.facts import facts_of
 from didperm.methods.advice.recommendation import recommend
 from didperm.methods.estimators.model import Design
+from didperm.progress import steps
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ def rates_under_stress(
     name: str, scenarios: Iterable[Scenario], method: str, *, alpha: float, **run: Any
 ) -> Iterator[dict[str, Any]]:
     """A row for each measure. None for a method that is undefined on the design."""
-    for scenario in scenarios:
+    for scenario in steps(list(scenarios)):
         effects = np.array([*scenario.effects.values()], dtype=float)
         try:
             p_values = scenario.experiment.p_values(method, effects, **run)

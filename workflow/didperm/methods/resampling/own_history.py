@@ -29,6 +29,7 @@ from didperm.methods.resampling.placebo_ranks import PlaceboRanks
 from didperm.methods.resampling.scheme import Draws, Ties
 from didperm.methods.result import Result
 from didperm.notices import Notice, warning
+from didperm.progress import steps
 
 WEAKNESS = (
     "This test rejects too often if the treated clusters' shocks last longer than the others', "
@@ -130,7 +131,7 @@ class _OwnHistory:
             return PlaceboRanks.of(placebos, draws, rng).p_values(effects)[:, None]
         history, outcomes = _history_and_outcome(batch)
         p_values = []
-        for y in sharers(outcomes, draws):
+        for y in steps(sharers(outcomes, draws)):
             sets = _ClusterSets(history, y)
             treated, ties = sets.observed(), sets.ties
             observed = ties.observed(treated.change + effects[:, None, None], treated.variance)

@@ -15,6 +15,7 @@ from didperm.methods.kernels.interpolation import anchors_for, interpolate
 from didperm.methods.resampling.chunks import Chunks
 from didperm.methods.resampling.scheme import Draws, Observed, Scheme, Ties
 from didperm.methods.result import Result
+from didperm.progress import steps
 
 _DRAWS_PER_SHARER = 5
 """Samples that share B draws have rejections correlated by about 1/B at the very most. So with B/5
@@ -49,7 +50,8 @@ class Resampling:
         scheme = self.scheme(batch)
         anchors, weights = anchors_for(effects, degree=1 if scheme.variance is None else 2)
         p = np.empty((len(effects), len(batch)))
-        for samples in _sharers_by_margins(scheme, draws):
+        sets = list(_sharers_by_margins(scheme, draws))
+        for samples in steps(sets, costs=list(map(len, sets))):
             shifted = self.scheme(batch.select(samples).shifted(anchors))
             p[:, samples] = _interpolated_p_values(shifted, weights, draws, rng)
         return p

@@ -27,6 +27,7 @@ from didperm.methods.resampling.inversion import (
 from didperm.methods.resampling.p_values import against_null, p_values_by_effect, sharers
 from didperm.methods.resampling.scheme import Draws, Observed, Ties
 from didperm.methods.result import Result
+from didperm.progress import steps
 
 _CHUNK_VALUES = 1 << 18
 """How many numbers a chunk of draws should need, so that it stays in the cache."""
@@ -75,7 +76,7 @@ class RefittedTest:
         """With each effect added. A sample's effects share its draws. Shape: (effects, R)."""
         model, refitting = batch.model, self.refitting(batch.model)
         exact, p_values = refitting.labels.count <= draws, []
-        for y in sharers(batch.y, draws):
+        for y in steps(sharers(batch.y, draws)):
             refits, ties = _observed_then_drawn(refitting, model, y, draws, rng), _ties(model, y)
             observed = _observed(next(refits), effects, ties)
             chunks = ((Draws.all_valid(*chunk.at(e)) for e in effects) for chunk in refits)

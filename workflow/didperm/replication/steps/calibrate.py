@@ -6,11 +6,11 @@ With `optional`, it is also `null` for a method that does not take the sample's 
 from collections.abc import Sequence
 from pathlib import Path
 
-from didperm.experiments.blocks import print_progress
 from didperm.experiments.own_design import calibrate
 from didperm.methods.estimators.model import as_panel
 from didperm.methods.estimators.registry import NOT_FOR_DOSES
 from didperm.replication import storage
+from didperm.replication.logged_progress import logged_progress
 from didperm.replication.recommended import method_to_run
 
 
@@ -33,14 +33,14 @@ def main(
     if not (name := method_to_run(method, design, alpha, unless)):
         storage.write_json(output, None)
         return
-    calibrated = calibrate(
-        design,
-        methods=[name],
-        effects=effects,
-        replications=replications,
-        draws=draws,
-        seed=seed,
-        alpha=alpha,
-        progress=print_progress,
-    )
+    with logged_progress():
+        calibrated = calibrate(
+            design,
+            methods=[name],
+            effects=effects,
+            replications=replications,
+            draws=draws,
+            seed=seed,
+            alpha=alpha,
+        )
     storage.write_json(output, calibrated.to_dict())

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from didperm import settings
-from didperm.experiments.blocks import print_progress
 from didperm.replication import storage
 from didperm.replication.experiments.simulation import simulation
+from didperm.replication.logged_progress import logged_progress
 
 
 def main(
@@ -24,13 +24,13 @@ def main(
     output: Path,
     draws: int = settings.DRAWS,
 ) -> None:
-    p_values = simulation(design, n, **coefficients).p_values(
-        method,
-        np.array(effects, dtype=np.float64),
-        replications=replications,
-        draws=draws,
-        seed=seed,
-        part=range(start, stop),
-        progress=print_progress,
-    )
+    with logged_progress():
+        p_values = simulation(design, n, **coefficients).p_values(
+            method,
+            np.array(effects, dtype=np.float64),
+            replications=replications,
+            draws=draws,
+            seed=seed,
+            part=range(start, stop),
+        )
     storage.write_array(output, p_values)

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from didperm import settings
-from didperm.experiments.blocks import print_progress
 from didperm.replication import storage
+from didperm.replication.logged_progress import logged_progress
 
 
 def main(
@@ -25,14 +25,14 @@ def main(
     if sample:
         design = {"sample": storage.read_2x2(sample)}
     # Loaded on demand, so that a job depends on its own kind of design alone.
-    rows = import_module(f"didperm.experiments.stress_{kind}").rates(
-        name,
-        design,
-        method,
-        replications=replications,
-        draws=draws,
-        seed=seed,
-        alpha=alpha,
-        progress=print_progress,
-    )
-    storage.write_json(output, list(rows))
+    with logged_progress():
+        rows = import_module(f"didperm.experiments.stress_{kind}").rates(
+            name,
+            design,
+            method,
+            replications=replications,
+            draws=draws,
+            seed=seed,
+            alpha=alpha,
+        )
+        storage.write_json(output, list(rows))
