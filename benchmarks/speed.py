@@ -31,8 +31,8 @@ from markdown_table import print_table
 from timing import best_seconds
 
 TIMED = ("dual", "single", "studentized")
-FOR_OTHER_SAMPLES = ("score", "own_history")
-"""These need a 0/1 outcome, or several pre-periods."""
+FOR_OTHER_SAMPLES = ("score", "own_history", "jackknife_exact")
+"""These need a 0/1 outcome, several pre-periods, or few clusters."""
 
 
 def seconds(action: Callable[[], object], budget: float = 1.5) -> float:
