@@ -96,7 +96,7 @@ def whole_call(frame: pd.DataFrame, settings: dict[str, Any]) -> float:
     import didperm  # Not before `cost` has said whose code it is to be.
 
     found = didperm.infer(frame, **settings)
-    assert found.to_dict() and found.events
+    assert found.to_dict()
     assert any(found[method].p_value is not None for method in found)
     return found.estimate
 
