@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 from last_release import RELEASE, ROOT, released_project
 from markdown_table import print_table
 
-TURNS = 2
+TURNS = 3
 
 
 def seconds(project: Path, target: str) -> float:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -110,7 +111,9 @@ def allocated(rollout: Rollout, settings: dict[str, Any]) -> float:
     """The MB that the frame and a whole call hold at once."""
     settings = rollout.settings | settings
     _warm_up(rollout, settings)
-    return allocated_megabytes(lambda: whole_call(rollout.frame(), settings))
+    # That block is never touched, but would count, and so make a small call look large.
+    with patch("didperm.methods.kernels.heap._LARGEST_HEEDED", 0):
+        return allocated_megabytes(lambda: whole_call(rollout.frame(), settings))
 
 
 def _warm_up(rollout: Rollout, settings: dict[str, Any]) -> None:

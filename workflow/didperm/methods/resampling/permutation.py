@@ -84,16 +84,24 @@ class _FixedPeriods(Scheme):
         S, the gap between the groups' means is S/t + S/(n − t) = S·n / (t·(n − t)).
         """
         sum_pre, sum_post, treated_post = totals
-        treated_pre = n_treated - treated_post
-        n_post = self.batch.sizes[:, 1:2] + self.batch.sizes[:, 3:4]
+        treated_pre = n_treated.astype(np.float64) - treated_post
+        n_post = self.batch.sizes[:, 1::2].sum(axis=1, keepdims=True, dtype=np.float64)
         n_pre = self.batch.n - n_post
         # A gap is not finite where one of its cells is empty.
         with np.errstate(divide="ignore", invalid="ignore"):
-            estimate = sum_post * n_post / (treated_post * (n_post - treated_post))
-            estimate -= sum_pre * n_pre / (treated_pre * (n_pre - treated_pre))
+            estimate = _gap(sum_post, treated_post, n_post)
+            estimate -= _gap(sum_pre, treated_pre, n_pre)
         valid = np.isfinite(estimate)
         estimate[~valid] = 0
         return Draws(estimate, valid)
+
+
+def _gap(total: FloatArray, treated: FloatArray, rows: FloatArray) -> FloatArray:
+    """S·n / (t·(n − t)), in place, since an experiment spends a tenth of its time here."""
+    gap, pairs = total * rows, rows - treated
+    pairs *= treated
+    gap /= pairs
+    return gap
 
 
 class SingleBernoulli(_FixedPeriods):

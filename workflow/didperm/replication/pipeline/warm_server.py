@@ -29,6 +29,7 @@ from didperm.replication.pipeline.warm_client import ADDRESS_VARIABLE, STREAMS
 _LOADED = (
     *(f"didperm.replication.steps.{step}" for step in ("infer", "simulate", "table", "figure")),
     "didperm.replication.pipeline.lookup",
+    *(f"didperm.replication.exhibits.{kind}.empirical" for kind in ("tables", "figures")),
     *map(module_of, METHODS),
     "matplotlib.backends.backend_agg",
     "matplotlib.backends.backend_pdf",
