@@ -91,7 +91,7 @@ def one_test() -> Iterable[list[str]]:
                 f"`{method}`",
                 f"{name}, n = {sample.n:,}",
                 *(f"{t:.3g}" for t in (fast, slow)),
-                f"{slow / fast:.1f}×",
+                f"1/{slow / fast:.3g}",
                 *(f"{p:.3f}" for p in p_values),
             ]
 
