@@ -13,7 +13,13 @@ from didperm.methods.designs.pools import Pools
 from didperm.methods.designs.sample import cells_of, check_outcome
 from didperm.methods.designs.unit_means import UnitMeans
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
-from didperm.methods.kernels.sorting import ranks, ranks_of_sets, renumbered, stable_order
+from didperm.methods.kernels.sorting import (
+    first_rows,
+    ranks,
+    ranks_of_sets,
+    renumbered,
+    stable_order,
+)
 
 _LABELS = ("unit", "cluster", "stratum")
 
@@ -262,12 +268,6 @@ def is_constant_in(labels: IntArray, values: NDArray[Any]) -> bool:
     one_of_each = np.empty(labels.max() + 1, dtype=values.dtype)
     one_of_each[labels] = values
     return bool((one_of_each[labels] == values).all())
-
-
-def first_rows(labels: IntArray) -> IntArray:
-    is_first = np.ones(labels.size, dtype=bool)
-    is_first[1:] = labels[1:] != labels[:-1]
-    return np.flatnonzero(is_first)
 
 
 def _runs(labels: IntArray | None) -> IntArray | None:

@@ -17,6 +17,7 @@ import numpy as np
 from didperm.methods.designs.unit_means import UnitMeans
 from didperm.methods.kernels.arrays import FloatArray, IntArray
 from didperm.methods.kernels.equal_rows import equal_rows
+from didperm.methods.kernels.sorting import first_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,11 +99,11 @@ class Pools:
 
     @cached_property
     def _first_pools(self) -> IntArray:
-        return np.flatnonzero(np.diff(self.cluster, prepend=-1))
+        return first_rows(self.cluster)
 
     @cached_property
     def _first_patterns(self) -> IntArray:
-        return np.flatnonzero(np.diff(self.kind, prepend=-1))
+        return first_rows(self.kind)
 
 
 def _sums(label: IntArray, values: FloatArray, times: FloatArray | None = None) -> FloatArray:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from didperm.methods.kernels.arrays import FloatArray, IntArray
+from didperm.methods.kernels.sorting import first_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +44,6 @@ class UnitMeans:
         """Weights on the means as weights on the rows: (·, U, T) to (·, n)."""
         return on_means.reshape(*on_means.shape[:-2], -1)[..., self.place] * self.share
 
-    def sum_by_cluster(self, values: FloatArray, axis: int = 0) -> FloatArray:
-        """Along the axis of the units."""
-        if self._first_units.size == self.cluster.size:
-            return values
-        return np.add.reduceat(values, self._first_units, axis=axis)
-
     def _sum(self, values: FloatArray) -> FloatArray:
         first, leading = self._first_rows, values.shape[:-1]
         if first.size < self.place.size:
@@ -61,8 +56,4 @@ class UnitMeans:
 
     @cached_property
     def _first_rows(self) -> IntArray:
-        return np.flatnonzero(np.diff(self.place, prepend=-1))
-
-    @cached_property
-    def _first_units(self) -> IntArray:
-        return np.flatnonzero(np.diff(self.cluster, prepend=-1))
+        return first_rows(self.place)

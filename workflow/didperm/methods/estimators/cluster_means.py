@@ -10,8 +10,9 @@ from typing import Self
 import numpy as np
 
 from didperm.errors import Undefined
-from didperm.methods.designs.panel import Panel, first_rows, renumbered
+from didperm.methods.designs.panel import Panel
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
+from didperm.methods.kernels.sorting import first_rows, renumbered
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,12 +13,12 @@ from typing import Self
 
 import numpy as np
 
-from didperm.methods.designs.panel import first_rows
 from didperm.methods.estimators import cell_jackknife
 from didperm.methods.estimators.cell_means import Batch
 from didperm.methods.estimators.model import Model
 from didperm.methods.estimators.panel_batch import AnyBatch
 from didperm.methods.kernels.arrays import BoolArray, FloatArray, IntArray
+from didperm.methods.kernels.sorting import first_rows
 
 MOST_CLUSTERS = 300
 TREATED_VARIANCES = (0.25, 1, 4)

@@ -16,10 +16,11 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from didperm.methods.designs.panel import Covariate, Panel, first_rows, is_constant_in
+from didperm.methods.designs.panel import Covariate, Panel, is_constant_in
 from didperm.methods.designs.patterns import Patterns
 from didperm.methods.kernels.arrays import EPS, BoolArray, FloatArray, IntArray
 from didperm.methods.kernels.orthonormal import COLLINEAR, kept, orthonormal
+from didperm.methods.kernels.sorting import first_rows
 
 _ALL = slice(None)
 _BLOCK_VALUES = 1 << 19

@@ -11,7 +11,7 @@ import numpy as np
 
 from didperm.errors import Undefined
 from didperm.methods.designs.outcomes import PanelOutcomes
-from didperm.methods.designs.panel import Panel, renumbered
+from didperm.methods.designs.panel import Panel
 from didperm.methods.designs.sample import Sample
 from didperm.methods.estimators.contrast import Contrast
 from didperm.methods.estimators.effects import Effects
@@ -20,6 +20,7 @@ from didperm.methods.estimators.placebos import Placebos
 from didperm.methods.estimators.refits import Refitting
 from didperm.methods.estimators.registry import ESTIMATORS, model_of, why_lacking
 from didperm.methods.kernels.arrays import EPS, MAX_NUMBERS, BoolArray, FloatArray, IntArray
+from didperm.methods.kernels.sorting import renumbered
 from didperm.methods.kernels.stored_precision import storage_error
 from didperm.notices import Notice, warning
 from didperm.text import quote

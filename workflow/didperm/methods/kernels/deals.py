@@ -10,6 +10,7 @@ from numpy.random import Generator
 from didperm.methods.kernels.arrays import IntArray
 from didperm.methods.kernels.bits import unpack
 from didperm.methods.kernels.shuffles import count_shuffles, every_shuffle
+from didperm.methods.kernels.sorting import first_rows
 
 _MOST_LISTED = 1e9
 """More deals than this count as infinitely many."""
@@ -24,7 +25,7 @@ class Deals:
         """The labels as they are. Shape: (1, members)."""
         if stratum is None:
             stratum = np.zeros_like(labels)
-        firsts = np.flatnonzero(np.diff(stratum, prepend=-1))
+        firsts = first_rows(stratum)
         sizes = np.diff(firsts, append=labels.size)
         # No deal changes a stratum whose labels are all the same.
         mixed = np.minimum.reduceat(labels, firsts) < np.maximum.reduceat(labels, firsts)

@@ -41,6 +41,13 @@ def renumbered(labels: NDArray[Any]) -> IntArray:
     return labels.astype(np.intp, copy=False) if seen.all() else (seen.cumsum() - 1)[labels]
 
 
+def first_rows(labels: IntArray) -> IntArray:
+    """The first row of each run of one label."""
+    is_first = np.ones(labels.size, dtype=bool)
+    is_first[1:] = labels[1:] != labels[:-1]
+    return np.flatnonzero(is_first)
+
+
 def distinct_values(labels: IntArray) -> IntArray:
     """In order. They must not be negative."""
     if (largest := labels.max()) > _SPARSEST * labels.size:

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from didperm.errors import InputError
-from didperm.methods.designs.panel import Panel, first_rows
+from didperm.methods.designs.panel import Panel
 from didperm.methods.estimators.changing_mix import changing_mix
 from didperm.methods.estimators.model import Model
 from didperm.methods.estimators.regression.model import regression_of
 from didperm.methods.kernels.arrays import IntArray
-from didperm.methods.kernels.sorting import distinct_values
+from didperm.methods.kernels.sorting import distinct_values, first_rows
 from didperm.notices import Notice, note, warning
 from didperm.study.definition import Study
 from didperm.study.observations import Rows
