@@ -95,7 +95,9 @@ def synthetic() -> Iterable[list[str]]:
         model = diff_diff.SyntheticDiD(seed=0)
         return model.fit(states, "PacksPerCapita", "ever", "State", "Year", post).att
 
-    own = partial(whole_call, states, roles | {"estimator": "synthetic"})
+    # With one treated state there is no jackknife.
+    settings = roles | {"estimator": "synthetic"}
+    own = partial(whole_call, states, settings, undefined=("jackknife_adjusted",))
     # Its solver is approximate.
     yield ["Proposition 99", *_figures(*_agreeing_seconds(own, other, tolerance=1e-3))]
 

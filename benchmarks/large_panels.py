@@ -3,6 +3,7 @@
 Name a table, such as `more_periods`, to print it alone.
 """
 
+import sys
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -13,6 +14,7 @@ from rollouts import DAILY, MANY_UNITS, WEEKLY, Rollout, allocated, cost
 from timing import keep_to_one_core
 
 MOST_GROWTH, MOST_MEGABYTES = 13, 2000
+MOST_MEGABYTES_TENFOLD = 1500
 ESTIMATORS: dict[str, dict[str, Any]] = {
     "callaway_santanna": {"estimator": "callaway_santanna"},
     "doubly_robust": {"adjustment": "doubly_robust"},
@@ -40,6 +42,7 @@ def daily() -> Iterable[list[str]]:
             spent = cost(rollout, ESTIMATORS[name])
             figures = f"{spent.seconds:.2f}", f"{spent.peak:,.0f}", f"{MOST_MEGABYTES:,}"
             yield [str(rollout), f"`{name}`", *figures]
+            _check_peak(spent.peak, MOST_MEGABYTES)
 
 
 def more_units() -> Iterable[list[str]]:
@@ -86,6 +89,12 @@ def _growth(field: str, studies: list[tuple[str, Rollout]]) -> Iterable[list[str
             f"{more / less:.1f}×",
             f"{MOST_GROWTH}×",
         ]
+        _check_peak(large.peak, MOST_MEGABYTES_TENFOLD)
+
+
+def _check_peak(megabytes: float, most: int) -> None:
+    if megabytes >= most:
+        sys.exit(f"That is over the limit of {most:,} MB.")
 
 
 if __name__ == "__main__":

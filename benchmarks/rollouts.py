@@ -92,13 +92,21 @@ class Cost:
     """In MB, of the whole process."""
 
 
-def whole_call(frame: pd.DataFrame, settings: dict[str, Any]) -> float:
-    """The estimate, by a call that also checks the input and makes the event study."""
+def whole_call(
+    frame: pd.DataFrame,
+    settings: dict[str, Any],
+    needs_events: bool = True,
+    undefined: tuple[str, ...] = (),
+) -> float:
+    """The estimate, by a call that also checks the input and makes the event study.
+
+    Every method must give a p-value, but for those that the design leaves `undefined`.
+    """
     import didperm  # Not before `cost` has said whose code it is to be.
 
     found = didperm.infer(frame, **settings)
-    assert found.to_dict()
-    assert any(found[method].p_value is not None for method in found)
+    assert found.to_dict() and (found.events or not needs_events)
+    assert all(found[method].p_value is not None for method in found if method not in undefined)
     return found.estimate
 
 
@@ -127,5 +135,7 @@ def _cost(rollout: Rollout, settings: dict[str, Any], project: Path | None) -> C
         assert "didperm" not in sys.modules
         sys.path.insert(0, str(project / "workflow"))
     _warm_up(rollout, settings)
-    [seconds] = best_seconds(partial(whole_call, rollout.frame(), settings), turns=3, budget=2)
+    # The release makes no event study of over 120 event times.
+    call = partial(whole_call, rollout.frame(), settings, needs_events=project is None)
+    [seconds] = best_seconds(call, turns=3, budget=2)
     return Cost(seconds, peak_megabytes())
